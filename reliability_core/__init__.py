@@ -1,0 +1,29 @@
+"""The probability that an earthquake cuts places off from a lifeline network.
+
+The names below are the whole public interface. Submodules are internal and may change.
+"""
+
+from reliability_core.errors import InputError
+from reliability_core.hazard.earthquake import Earthquake, UniformShaking
+from reliability_core.network.bundled import load_network
+from reliability_core.network.model import Network
+from reliability_core.pipeline import build_problem
+from reliability_core.scenario import Scenario
+from reliability_core.solvers.problem import Problem, SolverSettings
+from reliability_core.solvers.registry import solve
+from reliability_core.solvers.result import Result, SinkResult
+
+__all__ = [
+    "Earthquake",
+    "InputError",
+    "Network",
+    "Problem",
+    "Result",
+    "Scenario",
+    "SinkResult",
+    "SolverSettings",
+    "UniformShaking",
+    "build_problem",
+    "load_network",
+    "solve",
+]

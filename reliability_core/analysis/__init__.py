@@ -1,0 +1,1 @@
+"""What follows from the sinks' probabilities: totals, and a surface between them."""

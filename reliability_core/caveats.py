@@ -1,0 +1,92 @@
+"""What a reader must know beside the numbers: the assumptions, and any model used out of range."""
+
+from collections.abc import Iterator
+
+from reliability_core.exposure import Exposure
+from reliability_core.fragility.pipes import BREAK_SHARE, PIPE_CLASSES
+from reliability_core.hazard.ground_motion import Measure
+from reliability_core.presets import presets
+from reliability_core.scenario import DEFAULT_VS30_M_S, Scenario
+
+
+def range_warnings(exposure: Exposure) -> Iterator[str]:
+    for shaking in exposure.earthquake_shaking:
+        model, earthquake = shaking.model, shaking.earthquake
+        smallest, largest = model.magnitude_range
+        if earthquake.mechanism == "normal":
+            largest = min(largest, model.largest_normal_fault_magnitude)
+        if not smallest <= earthquake.magnitude <= largest:
+            yield (
+                f"Magnitude {earthquake.magnitude:g} is outside the range of {model.title} "
+                f"({smallest:g} to {largest:g}), so the shaking is extrapolated."
+            )
+        distances_km = shaking.link_distances_km(exposure.network)
+        if too_far := int((distances_km > model.farthest_km).sum()):
+            yield (
+                f"{too_far} of {len(distances_km)} links are beyond the range of {model.title} "
+                f"({model.farthest_km:g} km), so their shaking is extrapolated."
+            )
+        if model.vs30_range_m_s:
+            softest, hardest = model.vs30_range_m_s
+            if not softest <= shaking.vs30_m_s <= hardest:
+                yield (
+                    f"Vs30 of {shaking.vs30_m_s:g} m/s is outside the range of {model.title} "
+                    f"({softest:g} to {hardest:g} m/s)."
+                )
+        elif shaking.vs30_m_s != DEFAULT_VS30_M_S:
+            yield f"{model.title} is for hard rock only, so the Vs30 given has no effect."
+
+
+def solver_assumptions(scenario: Scenario) -> Iterator[str]:
+    yield (
+        "Links fail independently. Real shaking is correlated, so places with many routes can be "
+        "at far greater risk than shown."
+    )
+    yield "Intervals cover the error of the calculation only, not that of the models or the data."
+    if scenario.one_way:
+        yield "Two-way links are made one-way, away from the sources. The directions are inferred."
+
+
+def shaking_assumptions(exposure: Exposure) -> Iterator[str]:
+    scenario = exposure.scenario
+    if scenario.earthquakes:
+        yield from _earthquake_assumptions(exposure)
+    if uniform := scenario.uniform:
+        yield f"Every link gets exactly {uniform.pga_g:g} g, with no scatter."
+        if Measure.PGV in exposure.measures:
+            yield f"The PGV/PGA ratio is assumed to be {uniform.pgv_cm_s_per_g:g} cm/s per g."
+        if Measure.SA1 in exposure.measures:
+            yield f"The SA(1.0)/PGA ratio is assumed to be {uniform.sa1_per_pga:g}."
+    if Measure.SA1 in exposure.measures:
+        yield (
+            f"A road closes when its bridge has {scenario.damage_state} damage or worse (Hazus). "
+            "The bridge is taken to be where the road shakes most."
+        )
+    if pipe_names := sorted(set(exposure.classes) & PIPE_CLASSES.keys()):
+        event = (
+            f"break, taken as {BREAK_SHARE:.0%} of repairs (the Hazus share)"
+            if scenario.pipe_failure == "break"
+            else "repair, leaks included"
+        )
+        yield (
+            f"A pipe fails at any {event}. Repair rates are {', '.join(pipe_names)}; "
+            "Hazus and ALA rates can differ tenfold."
+        )
+
+
+def _earthquake_assumptions(exposure: Exposure) -> Iterator[str]:
+    model, earthquakes = exposure.model, exposure.scenario.earthquakes
+    site = f" Vs30 is {exposure.scenario.vs30_m_s:g} m/s." if model.vs30_range_m_s else ""
+    yield f"Shaking is from {model.title}, on {model.ground}.{site}"
+    yield "An earthquake is a point. A long rupture shakes places along it more than shown."
+    if model.takes_depth and any(earthquake.depth_km == 0 for earthquake in earthquakes):
+        yield "The depth is taken as 0 km, which gives the strongest shaking nearby."
+    if not model.takes_depth and any(earthquake.depth_km for earthquake in earthquakes):
+        yield f"{model.title} takes no depth, so the depth given has no effect."
+    if not model.takes_mechanism and any(one.mechanism != "unspecified" for one in earthquakes):
+        yield f"{model.title} takes no mechanism, so the one given has no effect."
+    if len(earthquakes) > 1:
+        yield "A link must survive every shock. One shock does not weaken it for the next."
+    for preset in presets().values():
+        if preset.caveat and preset.scenario.earthquakes[0] in earthquakes:
+            yield f"{preset.title}: {preset.caveat}"

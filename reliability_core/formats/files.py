@@ -1,0 +1,79 @@
+"""Text in from any editor or spreadsheet, and out whole or not at all."""
+
+import codecs
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+
+from reliability_core.errors import InputError
+
+_LARGEST_FILE_MB = 200
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
+    """The file's text, and a warning if its encoding had to be guessed."""
+    try:
+        if path.stat().st_size > _LARGEST_FILE_MB * 2**20:
+            raise InputError(f"{path} is over the limit of {_LARGEST_FILE_MB} MB.")
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+    warnings: tuple[str, ...] = ()
+    try:
+        text = content.decode(_marked_encoding(content))
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+        warnings = (
+            f"{path.name} is not UTF-8, so it was read as Windows-1252. "
+            "If names look wrong, save it as UTF-8.",
+        )
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as UTF-8 text, such as CSV.")
+    # Some editors end a file with Ctrl-Z, or add a second byte-order mark.
+    return text.lstrip("\ufeff").rstrip("\x1a"), warnings
+
+
+def _marked_encoding(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    if content[1:4:2] == b"\0\0":
+        return "utf-16-le"
+    return "utf-16-be" if content[0:3:2] == b"\0\0" else "utf-8"
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a destination before the work starts, not after it."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a file name.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist. Create it first.")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"The folder {path.parent} is not writable. Choose another.")
+
+
+def write_all(texts: Mapping[Path, str]) -> None:
+    """Write the files in full beside their destinations, and only then move them into place."""
+    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in texts}
+    try:
+        for path, text in texts.items():
+            drafts[path].write_text(text, encoding="utf-8", newline="")
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

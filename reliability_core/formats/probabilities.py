@@ -1,0 +1,45 @@
+"""Tables of probabilities: the links', in and out, and the sinks', out."""
+
+from pathlib import Path
+
+import numpy as np
+
+from reliability_core.arrays import FloatArray
+from reliability_core.errors import InputError
+from reliability_core.formats.table import read_table, to_csv
+from reliability_core.network.model import Network
+from reliability_core.solvers.problem import Problem
+from reliability_core.solvers.result import Result
+
+_LINK_COLUMNS = ("edge", "failure_probability")
+_SINK_COLUMNS = (
+    *("node", "failure_probability", "lower", "upper", "kind"),
+    *("name", "precision_met", "cut_off_before"),
+)
+
+
+def read_link_probabilities(path: Path, network: Network) -> tuple[FloatArray, tuple[str, ...]]:
+    """One probability for every link, in the network's order, and any reading warnings."""
+    table = read_table(path, _LINK_COLUMNS)
+    rows, known = table.by_id("edge"), set(network.link_ids)
+    for link, row in rows.items():
+        if link not in known:
+            raise row.error(f"edge is {link!r}, which is not a link of this network.")
+    missing = [link for link in network.link_ids if link not in rows]
+    if missing:
+        raise InputError(
+            f"{path} has no row for {len(missing)} of the {len(known)} links, "
+            f"starting with {missing[0]!r}. Give every link a probability."
+        )
+    probability = [rows[link].probability("failure_probability") for link in network.link_ids]
+    return np.array(probability), table.warnings
+
+
+def links_csv(problem: Problem) -> str:
+    probability = problem.link_failure_probability.tolist()
+    return to_csv(_LINK_COLUMNS, zip(problem.network.link_ids, probability, strict=True))
+
+
+def sinks_csv(result: Result) -> str:
+    rows = ([getattr(sink, column) for column in _SINK_COLUMNS] for sink in result.values())
+    return to_csv(_SINK_COLUMNS, rows)

@@ -1,0 +1,53 @@
+"""A scenario as a versioned JSON file."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from reliability_core.errors import InputError
+from reliability_core.formats.files import read_text
+from reliability_core.scenario import Scenario
+
+_FORMAT = "quakereach-scenario"
+_VERSION = 1
+
+
+def scenario_json(scenario: Scenario) -> str:
+    """Every setting is written out, so that a later change of default cannot alter the file."""
+    fields = scenario.model_dump(mode="json", exclude_none=True)
+    return json.dumps({"format": _FORMAT, "version": _VERSION, **fields}, indent=2) + "\n"
+
+
+def read_scenario(path: Path) -> Scenario:
+    text, _ = read_text(path)
+    try:
+        return _parse(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parse(text: str) -> Scenario:
+    try:
+        fields = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}.") from None
+    except RecursionError:
+        raise InputError("this is nested too deeply to be a scenario.") from None
+    if not isinstance(fields, dict) or fields.pop("format", None) != _FORMAT:
+        raise InputError(f'this is not a scenario file, which has "format": "{_FORMAT}".')
+    version = fields.pop("version", None)
+    if version != _VERSION:
+        raise InputError(
+            f"its version is {version!r}, and this QuakeReach reads version {_VERSION}. "
+            "If the file is newer, upgrade QuakeReach."
+        )
+    return Scenario(**fields)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"{key!r} is given twice. Keep one.")
+        fields[key] = value
+    return fields

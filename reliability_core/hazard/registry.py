@@ -1,0 +1,22 @@
+"""The ground-motion models by name."""
+
+from collections.abc import Collection
+
+from reliability_core.hazard import bssa14, campbell2003, campbell2003_usgs, sp16
+from reliability_core.hazard.ground_motion import Measure
+from reliability_core.network.model import Network
+
+MODELS = {
+    "campbell2003": campbell2003.MODEL,
+    "campbell2003-usgs": campbell2003_usgs.MODEL,
+    "bssa14": bssa14.MODEL,
+    "sp16": sp16.MODEL,
+}
+
+
+def default_model(network: Network, measures: Collection[Measure]) -> str:
+    """An eastern model for North America east of the Rockies and for planes, otherwise BSSA14."""
+    lon, lat = network.coordinates[network.sources[0]]
+    if network.geographic and not (-105 <= lon <= -50 and 24 <= lat <= 60):
+        return "bssa14"
+    return "sp16" if Measure.PGV in measures else "campbell2003"

@@ -1,0 +1,1 @@
+"""Networks: their model, geometry, and construction from lines."""

@@ -1,0 +1,67 @@
+"""The networks that ship with QuakeReach, and `load_network`."""
+
+from functools import cache
+from pathlib import Path
+
+from reliability_core.errors import InputError
+from reliability_core.formats.network_folder import read_network_folder
+from reliability_core.network.model import Network, Profile
+from reliability_core.paths import DATA_DIR
+
+_HYPOTHETICAL_BRIDGES = (
+    "Roads are straight lines with one bridge each. The bridge classes are a research paper's "
+    "hypothetical ones, not an inventory."
+)
+
+BUNDLED = {
+    "ema": Profile(
+        title="Eastern Massachusetts highways",
+        criterion="detour:2",
+        fate="cut off from the airports",
+        caveats=(
+            _HYPOTHETICAL_BRIDGES,
+            "Positions are fitted to 17 model-labelled interchanges, not surveyed, and are good "
+            "to a kilometre or two.",
+            "The sources stand for Logan airport (central Boston) and Bradley airport (where I-84 "
+            "leaves the area).",
+        ),
+    ),
+    "la-gas": Profile(
+        title="Los Angeles gas pipelines",
+        fate="cut off from gas",
+        caveats=(
+            "Junctions, flow directions and pipe class are inferred from schematic EIA lines, "
+            "which lie a few kilometres from the real pipes. This is not the operator's network.",
+            "Gas comes from three storage fields and from where main lines enter the area. "
+            "Pressure, capacity and ground failure are not modelled.",
+        ),
+    ),
+    "ema-benchmark": Profile(
+        title="Highway benchmark (flat plane)",
+        criterion="detour:2",
+        fate="cut off from the airports",
+        caveats=(
+            _HYPOTHETICAL_BRIDGES,
+            "This is the plane of Byun, Ryu and Straub. Its units are read as km, as they do, "
+            "though one is about 1.73 real km.",
+        ),
+    ),
+}
+
+
+def load_network(name_or_folder: str | Path) -> Network:
+    """A bundled network ("ema", "ema-benchmark", "la-gas"), or a folder of tables."""
+    if isinstance(name_or_folder, str) and name_or_folder in BUNDLED:
+        return _load_bundled(name_or_folder)
+    folder = Path(name_or_folder)
+    if not folder.is_dir():
+        raise InputError(
+            f"{str(name_or_folder)!r} is not a network. Give one of {', '.join(BUNDLED)}, "
+            "or a folder that holds nodes.csv and edges.csv."
+        )
+    return read_network_folder(folder, Profile(title=folder.resolve().name))
+
+
+@cache
+def _load_bundled(name: str) -> Network:
+    return read_network_folder(DATA_DIR / "networks" / name, BUNDLED[name])

@@ -1,0 +1,54 @@
+"""Distances in km, on the WGS84 ellipsoid (longitude, latitude) or on a plane (x, y in km)."""
+
+import numpy as np
+from pyproj import Geod
+
+from reliability_core.arrays import FloatArray
+
+_WGS84 = Geod(ellps="WGS84")
+
+
+def _azimuth_and_km(start: FloatArray, end: FloatArray) -> tuple[FloatArray, FloatArray]:
+    start, end = np.broadcast_arrays(start, end)
+    azimuth_deg, _, metres = _WGS84.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])
+    return np.asarray(azimuth_deg), np.asarray(metres) / 1000
+
+
+def offsets_km(origin: FloatArray, points: FloatArray, geographic: bool) -> FloatArray:
+    """East and north of each point from the origin, true in distance and bearing."""
+    if not geographic:
+        return points - origin
+    azimuth_deg, km = _azimuth_and_km(origin, points)
+    azimuth = np.radians(azimuth_deg)
+    return np.column_stack([km * np.sin(azimuth), km * np.cos(azimuth)])
+
+
+def distances_km(origin: FloatArray, points: FloatArray, geographic: bool) -> FloatArray:
+    """Distance to each point, from one origin or from one origin per point."""
+    return np.linalg.norm(offsets_km(origin, points, geographic), axis=1)
+
+
+def segment_distances_km(
+    origin: FloatArray, starts: FloatArray, ends: FloatArray, geographic: bool
+) -> FloatArray:
+    """Distance from the origin to the nearest point of each straight segment."""
+    start = offsets_km(origin, starts, geographic)
+    along = offsets_km(origin, ends, geographic) - start
+    squared_length = (along**2).sum(axis=1)
+    share = -(start * along).sum(axis=1) / np.where(squared_length > 0, squared_length, 1)
+    nearest_km = np.linalg.norm(start + np.clip(share, 0, 1)[:, None] * along, axis=1)
+    # Projected, a segment near the antipode can sweep past the origin. The triangle inequality
+    # keeps it on the far side of the Earth.
+    least_km = np.linalg.norm(start, axis=1) - distances_km(starts, ends, geographic)
+    return np.maximum(nearest_km, least_km)
+
+
+def points_along(
+    starts: FloatArray, ends: FloatArray, share: FloatArray, geographic: bool
+) -> FloatArray:
+    """The point a given share of the way along each segment."""
+    if not geographic:
+        return starts + share[:, None] * (ends - starts)
+    azimuth_deg, km = _azimuth_and_km(starts, ends)
+    lon, lat, _ = _WGS84.fwd(starts[:, 0], starts[:, 1], azimuth_deg, 1000 * km * share)
+    return np.column_stack([lon, lat])

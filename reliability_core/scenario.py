@@ -1,0 +1,59 @@
+"""Everything about a question but the network it is asked of."""
+
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from reliability_core.errors import InputError
+from reliability_core.fragility.bridges import DamageState
+from reliability_core.fragility.links import class_name
+from reliability_core.fragility.pipes import PipeFailure
+from reliability_core.hazard.earthquake import Earthquake, UniformShaking
+from reliability_core.hazard.registry import MODELS
+from reliability_core.network.criterion import detour_factor
+from reliability_core.values import Value
+
+DEFAULT_VS30_M_S = 760.0
+MOST_EARTHQUAKES = 50
+
+
+class Scenario(Value):
+    """The shaking, what counts as a failed link, and what counts as a place cut off.
+
+    A link must survive all the `earthquakes`. With neither those nor `uniform` shaking, the
+    network's own link probabilities apply. `model`, `fragility` and `criterion` default to what
+    suits the network; a `fragility` class given here replaces every link's own.
+    """
+
+    earthquakes: tuple[Earthquake, ...] = ()
+    uniform: UniformShaking | None = None
+    model: str | None = None
+    vs30_m_s: float = Field(default=DEFAULT_VS30_M_S, ge=50, le=5000)
+    fragility: str | None = None
+    damage_state: DamageState = "extensive"
+    pipe_failure: PipeFailure = "break"
+    criterion: str | None = None
+    one_way: bool = False
+    dependence: Literal["independent"] = "independent"
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, name: str | None) -> str | None:
+        if name is not None and name.lower() not in MODELS:
+            raise InputError(f"Unknown model {name!r}. Choose from: {', '.join(MODELS)}.")
+        return name and name.lower()
+
+    @field_validator("fragility")
+    @classmethod
+    def _known_class(cls, name: str | None) -> str | None:
+        return None if name is None else class_name(name)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.earthquakes and self.uniform:
+            raise InputError("Give earthquakes or uniform shaking, not both.")
+        if len(self.earthquakes) > MOST_EARTHQUAKES:
+            raise InputError(f"A scenario holds at most {MOST_EARTHQUAKES} earthquakes.")
+        if self.criterion is not None:
+            detour_factor(self.criterion)
+        return self

@@ -1,0 +1,1 @@
+"""Solvers: from link failure probabilities to sink failure probabilities."""

@@ -1,0 +1,33 @@
+"""The compiled inner loops. They release the GIL, and their machine code is cached on disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls."""
+    # Numba checks only a function's own file for changes, not the files of those it calls. It
+    # names cache entries after __qualname__, so the digest retires them when any kernel changes.
+    function.__qualname__ += f"_{_DIGEST}"
+    compiled: Any = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    return compiled
+
+
+def helper(function: _Function) -> _Function:
+    """Compile a function that only kernels call, and that allocates nothing.
+
+    Without reference counting (`_nrt`), passing arrays to it is free.
+    """
+    compiled: Any = numba.njit(
+        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
+    )(function)
+    return compiled

@@ -41,7 +41,9 @@ def region_bounds(region: str) -> tuple[float, float, float, float]:
 def region_of(lon_lat: FloatArray) -> str | None:
     """The detailed region that holds all the points, if there is one."""
     points = shapely.multipoints(lon_lat)
-    return next((name for name in REGIONS if shapely.box(*region_bounds(name)).covers(points)), None)
+    return next(
+        (name for name in REGIONS if shapely.box(*region_bounds(name)).covers(points)), None
+    )
 
 
 @cache

@@ -65,7 +65,8 @@ def build(layers: Path) -> dict[str, str]:
         bend_km=_BEND_KM,
         taps=[_in_km(point) for _, point in storage],
     )
-    lon_lat = np.column_stack(_TO_KM.transform(*noded.points.T, direction="INVERSE")).round(5)
+    east_km, north_km = noded.points.T
+    lon_lat = np.column_stack(_TO_KM.transform(east_km, north_km, direction="INVERSE")).round(5)
     node_ids = [f"n{number}" for number in range(1, len(lon_lat) + 1)]
     names = town_names("los_angeles", lon_lat)
     sources = {

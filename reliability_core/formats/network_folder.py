@@ -41,7 +41,9 @@ def read_network_folder(folder: Path, profile: Profile) -> Network:
         plants = tuple(_plant(row, node_index) for row in table.rows)
         warnings += table.warnings
 
-    ends = [[node_index[_node(row, end, node_index)] for end in ("from", "to")] for row in edges.rows]
+    ends = [
+        [node_index[_node(row, end, node_index)] for end in ("from", "to")] for row in edges.rows
+    ]
     return Network(
         profile=profile,
         geographic=geographic,

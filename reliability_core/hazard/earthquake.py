@@ -1,6 +1,6 @@
 """What shakes the ground: a point earthquake, or the same shaking everywhere."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -11,7 +11,7 @@ Mechanism = Literal["unspecified", "strike-slip", "normal", "reverse"]
 
 
 class Earthquake(Value):
-    """An epicentre, as `lon` and `lat` or as `x` and `y` in km on a plane, and a moment magnitude."""
+    """A moment magnitude at `lon` and `lat`, or at `x` and `y` in km on a plane."""
 
     magnitude: float = Field(ge=0, le=10)
     lon: float | None = Field(default=None, ge=-180, le=180)
@@ -54,6 +54,19 @@ def epicentre(earthquake: Earthquake, geographic: bool) -> tuple[float, float]:
             f", not {' and '.join(axes(not geographic))}."
         )
     return east, north
+
+
+def parse_earthquake(text: str, geographic: bool) -> Earthquake:
+    """From "LON,LAT,MAGNITUDE" (X,Y on a plane), which ",DEPTH" and ",MECHANISM" may follow."""
+    fields, parts = (*axes(geographic), "magnitude", "depth_km", "mechanism"), text.split(",")
+    if not 3 <= len(parts) <= len(fields):
+        form = ",".join(fields[:3]).upper()
+        raise InputError(f"The earthquake {text!r} should be {form} or {form},DEPTH.")
+    values: dict[str, Any] = dict(zip(fields, map(str.strip, parts), strict=False))
+    try:
+        return Earthquake(**values)
+    except InputError as error:
+        raise InputError(f"In the earthquake {text!r}, {error}") from None
 
 
 def mechanism_of_rake(rake_deg: float) -> Mechanism:

@@ -65,7 +65,7 @@ def _merge_nearby(stops: FloatArray, snap_km: float) -> list[Point]:
     groups = DisjointSet(range(len(stops)))
     for first, second in KDTree(stops).query_pairs(snap_km):
         groups.merge(first, second)
-    centre = {}
+    centre: dict[int, Point] = {}
     for group in groups.subsets():
         centre |= dict.fromkeys(group, tuple(stops[sorted(group)].mean(axis=0).tolist()))
     return [centre[stop] for stop in range(len(stops))]

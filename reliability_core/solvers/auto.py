@@ -21,9 +21,13 @@ class _Effort(NamedTuple):
     samples: int
 
 
-_FIRST_MAP = _Effort(steps=20_000, samples=200)
-_FIRST_ROUND = _Effort(steps=1_500_000, samples=40_000)
+_FIRST_MAP = _Effort(steps=8_000, samples=200)
+_FIRST_ROUND = _Effort(steps=300_000, samples=40_000)
 _GROWTH_PER_ROUND = 6
+
+# Certain bounds are worth more than an interval, so those this near the precision get more steps.
+_NEARLY_THERE = 3
+_STEPS_WHEN_NEARLY_THERE = 4
 
 # Sinks times links. Past this, even one quick diagram per sink is too slow for a first map.
 _LARGE_NETWORK = 250_000
@@ -90,9 +94,13 @@ def _attempt(run: Run, sink: int, effort: _Effort, stop: Callable[[], bool]) -> 
     # The first steps ignore the precision: they cost nothing, and settle small cases exactly.
     diagram.refine(0.0, _FIRST_MAP.steps)
     while not (bounds := diagram.bounds()).meets(precision):
-        if diagram.steps >= effort.steps or diagram.is_full or stop():
+        nearly_there = bounds.meets(_NEARLY_THERE * precision)
+        steps_left = (
+            effort.steps * (_STEPS_WHEN_NEARLY_THERE if nearly_there else 1) - diagram.steps
+        )
+        if steps_left <= 0 or diagram.is_full or stop():
             break
-        diagram.refine(precision, min(_SLICE_STEPS, effort.steps - diagram.steps))
+        diagram.refine(precision, min(_SLICE_STEPS, steps_left))
     else:
         return bounds
 

@@ -87,6 +87,8 @@ class SinkDiagram:
         if capacity < _LARGEST_CAPACITY and (capacity < 1 << 15 or 8 * live.sum() > capacity):
             capacity *= 2
         larger = diagram.empty(capacity)
-        self._root = diagram.copy_nodes(self._nodes, live, self._root, self._system.probability, larger)
+        self._root = diagram.copy_nodes(
+            self._nodes, live, self._root, self._system.probability, larger
+        )
         self._nodes = larger
         self.steps += capacity // 16

@@ -6,11 +6,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
+
+# Numba compiles a function again for each width of integer it is given, and for each literal.
+widen: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def kernel(function: _Function) -> _Function:
@@ -27,7 +31,6 @@ def helper(function: _Function) -> _Function:
 
     Without reference counting (`_nrt`), passing arrays to it is free.
     """
-    compiled: Any = numba.njit(
-        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
-    )(function)
+    options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
     return compiled

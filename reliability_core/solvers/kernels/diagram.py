@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability_core.arrays import BoolArray, FloatArray, IntArray
-from reliability_core.solvers.kernels import helper, kernel
+from reliability_core.solvers.kernels import helper, kernel, widen
 
 FAILS, SURVIVES, UNKNOWN = 0, 1, 2
 _LEAF_COUNT = 3
@@ -31,7 +31,7 @@ class Nodes(NamedTuple):
     node: NDArray[np.int32]
     mass: FloatArray
     table: NDArray[np.int32]  # Open addressing. Zero, a leaf's index, marks a free slot.
-    count: IntArray  # Of one element.
+    used: IntArray  # Of one element: how many nodes there are.
     visited: NDArray[np.int32]  # Scratch space for `merge_rule`.
 
 
@@ -61,7 +61,7 @@ def _find_or_add(nodes: Nodes, link: int, failed: int, working: int, probability
     mask = len(nodes.table) - 1
     slot = ((link * 0x2545F491 + failed * 0x1B873593 + working * 0x4CF5AD43) >> 12) & mask
     while nodes.table[slot]:
-        index = np.int64(nodes.table[slot])
+        index = widen(nodes.table[slot])
         if (
             nodes.node[index, FAILED] == failed
             and nodes.node[index, WORKING] == working
@@ -69,10 +69,10 @@ def _find_or_add(nodes: Nodes, link: int, failed: int, working: int, probability
         ):
             return index
         slot = (slot + 1) & mask
-    index = nodes.count[0]
+    index = nodes.used[0]
     if index == len(nodes.mass) or failed == NO_ROOM or working == NO_ROOM:
         return NO_ROOM
-    nodes.count[0] += 1
+    nodes.used[0] += 1
     nodes.table[slot] = index
     nodes.node[index, FAILED], nodes.node[index, WORKING] = failed, working
     nodes.node[index, LINK], nodes.node[index, _MERGED] = link, _NOT_MERGED
@@ -85,7 +85,7 @@ def _find_or_add(nodes: Nodes, link: int, failed: int, working: int, probability
 
 @helper
 def _links_before(nodes: Nodes, rule: Rule, index: int) -> int:
-    return rule.before[min(np.int64(nodes.node[index, LINK]), len(rule.before) - 1)]
+    return rule.before[min(widen(nodes.node[index, LINK]), len(rule.before) - 1)]
 
 
 @helper
@@ -107,7 +107,7 @@ def _merged_child(
     if nodes.mass[child, MASS_UNKNOWN] == 0:
         return child
     position = _links_before(nodes, rule, child)
-    merged = state if position == rule.before[-1] else np.int64(nodes.node[child, _MERGED])
+    merged = state if position == rule.before[-1] else widen(nodes.node[child, _MERGED])
     # The rule's links that the diagram skips on the way to the child need nodes of their own.
     while position > matched:
         position -= 1
@@ -130,8 +130,8 @@ def merge_rule(
         stack[0], depth = root, 1
     while depth and merged != NO_ROOM:
         index = stack[depth - 1]
-        link = np.int64(nodes.node[index, LINK])
-        failed, working = np.int64(nodes.node[index, FAILED]), np.int64(nodes.node[index, WORKING])
+        link = widen(nodes.node[index, LINK])
+        failed, working = widen(nodes.node[index, FAILED]), widen(nodes.node[index, WORKING])
         matched = rule.before[link + 1]
         outside_rule = matched == rule.before[link]
         follow_failed = outside_rule or state == FAILED
@@ -162,7 +162,7 @@ def merge_rule(
 @kernel
 def live_nodes(nodes: Nodes, root: int) -> BoolArray:
     """Which nodes the root still reaches."""
-    live = np.zeros(nodes.count[0], np.bool_)
+    live = np.zeros(nodes.used[0], np.bool_)
     live[root] = True
     for index in range(root, _LEAF_COUNT - 1, -1):
         if live[index]:
@@ -180,8 +180,8 @@ def copy_nodes(
         if index < _LEAF_COUNT:
             moved[index] = index
         elif live[index]:
-            link = np.int64(nodes.node[index, LINK])
-            failed = np.int64(moved[nodes.node[index, FAILED]])
-            working = np.int64(moved[nodes.node[index, WORKING]])
+            link = widen(nodes.node[index, LINK])
+            failed = widen(moved[nodes.node[index, FAILED]])
+            working = widen(moved[nodes.node[index, WORKING]])
             moved[index] = _find_or_add(destination, link, failed, working, probability[link])
-    return np.int64(moved[root])
+    return widen(moved[root])

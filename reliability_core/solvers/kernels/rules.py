@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliability_core.arrays import BoolArray
-from reliability_core.solvers.kernels import helper, kernel
+from reliability_core.solvers.kernels import helper, kernel, widen
 from reliability_core.solvers.kernels.diagram import (
     FAILED,
     LINK,
@@ -31,12 +31,12 @@ def _choose_unknown_state(system: System, nodes: Nodes, root: int, working: Bool
         chance = system.probability[link]
         failed_mass = chance * nodes.mass[failed, MASS_UNKNOWN]
         working[link] = (1 - chance) * nodes.mass[works, MASS_UNKNOWN] >= failed_mass
-        index = np.int64(works if working[link] else failed)
+        index = widen(works if working[link] else failed)
 
 
 @helper
 def _mark_route(system: System, search: Search, in_rule: BoolArray) -> None:
-    node = np.int64(SOURCE)
+    node = widen(SOURCE)
     while node != SINK:
         link = search.came_by[node]
         in_rule[link] = system.probability[link] > 0
@@ -82,7 +82,7 @@ def refine(
     in_rule = np.empty(link_count, np.bool_)
     rule = Rule(np.empty(link_count, np.int64), np.zeros(link_count + 1, np.int64))
     stack = np.empty(link_count + 1, np.int64)
-    spent = np.int64(0)
+    spent = widen(0)
     while nodes.mass[root, MASS_UNKNOWN] > precision * nodes.mass[root, MASS_FAILS]:
         if spent >= steps:
             break
@@ -96,7 +96,7 @@ def refine(
         for link in range(link_count):
             rule.links[rule.before[link]] = link
             rule.before[link + 1] = rule.before[link] + in_rule[link]
-        state = np.int64(WORKING if survives else FAILED)
+        state = widen(WORKING if survives else FAILED)
         merged, visits = merge_rule(nodes, root, rule, state, system.probability, stack)
         spent += read + visits + link_count // 8 + 1
         if merged == NO_ROOM:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliability_core.arrays import BoolArray, FloatArray, IntArray
-from reliability_core.solvers.kernels import helper, kernel
+from reliability_core.solvers.kernels import helper, kernel, widen
 from reliability_core.solvers.kernels.diagram import (
     FAILED,
     LINK,
@@ -87,7 +87,7 @@ def count_unknown_failures(
             working[link] = rng.random() >= failed_mass / nodes.mass[index, MASS_UNKNOWN]
             walked[depth] = link
             depth += 1
-            index = np.int64(nodes.node[index, WORKING] if working[link] else failed)
+            index = widen(nodes.node[index, WORKING] if working[link] else failed)
         survives, read = find_route(system, search)
         failures += not survives
         for position in range(depth + read):

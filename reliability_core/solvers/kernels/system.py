@@ -1,4 +1,4 @@
-"""The system function: given every link's state, does the sink have a route that is short enough?"""
+"""The system function: given every link's state, has the sink a route that is short enough?"""
 
 from typing import NamedTuple
 

@@ -1,0 +1,3 @@
+from quakereach.cli import main
+
+main()

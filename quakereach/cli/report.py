@@ -1,0 +1,53 @@
+"""What `quakereach run` prints: results on standard output, the rest on standard error."""
+
+import sys
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from quakereach import sentences
+from quakereach.odds import shown_probability, sink_interval, sink_odds
+from reliability_core import Problem, Result, Scenario, SolverSettings, solve
+from reliability_core.formats.probabilities import sinks_csv
+
+
+def solve_with_progress(problem: Problem, settings: SolverSettings) -> Result:
+    with Console(stderr=True).status("Starting (the first run compiles the solvers)") as status:
+        return solve(
+            problem,
+            settings,
+            on_progress=lambda result: status.update(sentences.progress(result, settings)),
+        )
+
+
+def print_sinks(result: Result) -> None:
+    """A table for a person, or CSV for a pipe."""
+    if not sys.stdout.isatty():
+        sys.stdout.buffer.write(sinks_csv(result).encode())
+        sys.stdout.flush()
+        return
+    table = Table("Node", "Place", "Chance cut off", "How sure")
+    for sink in sorted(result.values(), key=shown_probability, reverse=True):
+        cells = (sink.node, sink.name, sink_odds(sink), sink_interval(sink))
+        table.add_row(*(Text(_printable(cell)) for cell in cells))
+    Console().print(table)
+
+
+def print_notes(
+    problem: Problem, scenario: Scenario, settings: SolverSettings, result: Result
+) -> None:
+    lines = [
+        sentences.headline(problem.network, scenario, result),
+        sentences.meaning_of_cut_off(problem.criterion),
+        *(f"Assumed: {assumption}" for assumption in problem.assumptions),
+        *(f"Warning: {warning}" for warning in problem.warnings),
+        *(f"Warning: {warning}" for warning in sentences.result_warnings(result, settings)),
+    ]
+    typer.echo("\n".join(map(_printable, lines)), err=True)
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

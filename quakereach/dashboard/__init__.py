@@ -1,0 +1,1 @@
+"""The pages' state, widgets and panels."""

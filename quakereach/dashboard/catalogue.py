@@ -1,0 +1,103 @@
+"""The networks that the page offers, and the scenarios that suit each."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quakereach import settings
+from quakereach.map.frame import frame_of
+from reliability_core import Earthquake, InputError, Network, Scenario, load_network
+from reliability_core.hazard.earthquake import axes, epicentre
+from reliability_core.network.bundled import BUNDLED
+from reliability_core.network.geometry import distances_km
+from reliability_core.presets import Preset, presets
+
+DEFAULT_MAGNITUDE = 7.0
+_PRESET_REACH_KM = 300
+
+# Imagined, and strong enough to show the whole colour scale.
+_OPENING_EARTHQUAKES = {
+    "ema": Earthquake(lon=-71.16, lat=42.33, magnitude=7.4, depth_km=5),
+    "la-gas": Earthquake(lon=-118.15, lat=33.92, magnitude=7.2),
+    "ema-benchmark": Earthquake(x=-10, y=10, magnitude=8),
+}
+
+
+def _folders() -> dict[str, Path]:
+    """By a key made of the folder's name. A link holds that key, and so can never name a path."""
+    folders: dict[str, Path] = {}
+    for folder in dict.fromkeys(folder.resolve() for folder in settings.network_folders()):
+        key = f"folder:{folder.name}"
+        while key in folders:
+            key += "+"
+        folders[key] = folder
+    return folders
+
+
+def network_titles() -> dict[str, str]:
+    """The user's own networks come first."""
+    own = {key: key.removeprefix("folder:") for key in _folders()}
+    return own | {key: profile.title for key, profile in BUNDLED.items()}
+
+
+def get_network(key: str) -> Network:
+    if key in BUNDLED:
+        return load_network(key)
+    folder = _folders().get(key)
+    if folder is None:
+        raise InputError(
+            f"This server has no network {key!r}. To add a folder of tables, start it with "
+            "quakereach --network FOLDER."
+        )
+    return _load_folder(folder, tuple(table.stat().st_mtime_ns for table in folder.glob("*.csv")))
+
+
+@lru_cache(maxsize=8)
+def _load_folder(folder: Path, _modified_ns: tuple[int, ...]) -> Network:
+    """The times are part of the cache key, so that an edited table is read again."""
+    return load_network(folder)
+
+
+def has_own_probabilities(network: Network) -> bool:
+    return not np.isnan(network.failure_probability).any()
+
+
+def earthquake_at(network: Network, position: tuple[float, float], magnitude: float) -> Earthquake:
+    return Earthquake(magnitude=magnitude, **position_fields(network, position))
+
+
+def position_fields(network: Network, position: tuple[float, float]) -> dict[str, Any]:
+    """Rounded to about 10 m, which keeps links short."""
+    decimals = 4 if network.geographic else 2
+    rounded = (round(float(value), decimals) for value in position)
+    return dict(zip(axes(network.geographic), rounded, strict=True))
+
+
+def central_earthquake(key: str) -> Earthquake:
+    if key in _OPENING_EARTHQUAKES:
+        return _OPENING_EARTHQUAKES[key]
+    network = get_network(key)
+    frame = frame_of(network)
+    (centre,) = frame.from_map(frame.to_map(network.coordinates).mean(axis=0, keepdims=True))
+    return earthquake_at(network, centre, DEFAULT_MAGNITUDE)
+
+
+def opening_scenario(key: str) -> Scenario:
+    if has_own_probabilities(get_network(key)):
+        return Scenario()
+    return Scenario(earthquakes=(central_earthquake(key),))
+
+
+@lru_cache(maxsize=8)
+def presets_for(network: Network) -> dict[str, Preset]:
+    def is_near(earthquake: Earthquake) -> bool:
+        origin = np.array(epicentre(earthquake, geographic=True))
+        return bool(distances_km(origin, network.coordinates, True).min() < _PRESET_REACH_KM)
+
+    return {
+        name: preset
+        for name, preset in presets().items()
+        if all(network.geographic and is_near(one) for one in preset.scenario.earthquakes)
+    }

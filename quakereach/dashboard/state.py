@@ -1,0 +1,121 @@
+"""One browser tab's view, kept in step with its address bar, and the changes made to it."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from quakereach.dashboard import catalogue
+from quakereach.dashboard.view import Parameters, View, from_link, opening_view, to_link
+from quakereach.map.component import Placement
+from quakereach.map.frame import frame_of
+from reliability_core import Earthquake, InputError, Network
+from reliability_core.hazard.earthquake import epicentre
+from reliability_core.network.bundled import BUNDLED
+
+_AFTERSHOCK_MAGNITUDE_DROP = 1.0
+_AFTERSHOCK_OFFSET_SHARE = 0.08  # Of the network's extent: enough to keep the markers apart.
+
+
+def _address_bar() -> Parameters:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def sync_with_address_bar() -> str | None:
+    """Open a link that is new to this tab, or else write the view's. Returns any complaint."""
+    state, link = st.session_state, _address_bar()
+    if "view" not in state or (link and link != state.get("link") and not state.get("edited")):
+        state["link"] = link
+        try:
+            state["view"], state["complaint"] = from_link(link), None
+        except InputError as error:
+            state["view"] = opening_view(next(iter(BUNDLED)))
+            state["complaint"] = f"This link cannot be opened, so an example is shown. {error}"
+    # A link that failed stays in the address bar, to be mended, until something is changed.
+    if state.pop("edited", False) or not state["complaint"]:
+        state["link"] = to_link(view())
+        if state["link"] != link:
+            st.query_params.from_dict(state["link"])
+    return state["complaint"]
+
+
+def view() -> View:
+    return st.session_state["view"]
+
+
+def network() -> Network:
+    return catalogue.get_network(view().network)
+
+
+def complain(error: InputError) -> None:
+    st.session_state["complaint"] = f"That change was not made. {error}"
+
+
+def change(**fields: Any) -> None:
+    st.session_state.update(view=view().replace(**fields), complaint=None, edited=True)
+
+
+def change_scenario(**fields: Any) -> None:
+    change(scenario=view().scenario.replace(**fields))
+
+
+def change_settings(**fields: Any) -> None:
+    change(settings=view().settings.replace(**fields))
+
+
+def change_uniform(**fields: Any) -> None:
+    if uniform := view().scenario.uniform:
+        change_scenario(uniform=uniform.replace(**fields))
+
+
+def choose_network(key: str) -> None:
+    change(network=key, scenario=catalogue.opening_scenario(key))
+
+
+def active_shock() -> int:
+    """Which earthquake the slider, the boxes and a click on the map apply to."""
+    return max(min(st.session_state.get("shock", 0), len(view().scenario.earthquakes) - 1), 0)
+
+
+def choose_shock(shock: int) -> None:
+    st.session_state["shock"] = shock
+
+
+def change_earthquake(**fields: Any) -> None:
+    earthquakes = list(view().scenario.earthquakes) or [
+        catalogue.central_earthquake(view().network)
+    ]
+    earthquakes[active_shock()] = earthquakes[active_shock()].replace(**fields)
+    change_scenario(earthquakes=earthquakes, uniform=None)
+
+
+def place_epicentre(placement: Placement) -> None:
+    if placement.shock is not None:
+        choose_shock(placement.shock)
+    (position,) = frame_of(network()).from_map(np.array([[placement.lon, placement.lat]]))
+    try:
+        change_earthquake(**catalogue.position_fields(network(), position))
+    except InputError as error:
+        complain(error)
+
+
+def add_aftershock() -> None:
+    earthquakes, frame = view().scenario.earthquakes, frame_of(network())
+    extent_deg = np.ptp(frame.to_map(network().coordinates), axis=0).max()
+    last_on_map = frame.to_map(np.array([epicentre(earthquakes[-1], network().geographic)]))
+    (position,) = frame.from_map(
+        last_on_map + _AFTERSHOCK_OFFSET_SHARE * extent_deg * np.array([1, 0])
+    )
+    magnitude = max(round(earthquakes[0].magnitude - _AFTERSHOCK_MAGNITUDE_DROP, 1), 0)
+    aftershock: Earthquake = earthquakes[0].replace(
+        magnitude=magnitude, **catalogue.position_fields(network(), position)
+    )
+    change_scenario(earthquakes=(*earthquakes, aftershock))
+    choose_shock(len(earthquakes))
+
+
+def remove_shock() -> None:
+    earthquakes = list(view().scenario.earthquakes)
+    if len(earthquakes) > 1:
+        del earthquakes[active_shock()]
+        change_scenario(earthquakes=earthquakes)

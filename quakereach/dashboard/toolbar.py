@@ -1,0 +1,117 @@
+"""The controls above the map. The everyday ones are in view, and the rest in menus."""
+
+from typing import get_args
+
+import streamlit as st
+
+from quakereach.dashboard import catalogue, menus, state
+from quakereach.dashboard.widgets import bound, choice, field, guarded, number
+from reliability_core import Earthquake, Network, Scenario, UniformShaking
+from reliability_core.hazard.earthquake import Mechanism, axes
+
+_WHAT_IF, _UNIFORM, _OWN = "what_if", "uniform", "own"
+_AXIS_LABELS = {"lon": "Longitude", "lat": "Latitude", "x": "x (km)", "y": "y (km)"}
+_SLIDER_MAGNITUDES = (4.0, 8.5)
+_SLIDER_PGA_G = 1.5
+_DEFAULT_PGA_G = 0.2
+
+
+def show_toolbar(network: Network) -> None:
+    view = state.view()
+    scenario = view.scenario
+    with st.container(horizontal=True, vertical_alignment="bottom", key="toolbar"):
+        arguments = bound("network", view.network, state.choose_network)
+        choice("Network", catalogue.network_titles(), width=262, **arguments)
+        _scenario_choice(network, scenario)
+        if scenario.earthquakes:
+            _earthquake_controls(network, scenario.earthquakes)
+        elif scenario.uniform:
+            _uniform_controls(scenario.uniform)
+        else:
+            st.space("stretch")
+        with st.container(horizontal=True, width="content", gap="xsmall"):
+            if scenario.earthquakes:
+                with st.popover("Shocks"):
+                    _shock_menu(scenario.earthquakes)
+            with st.popover("Models"):
+                menus.models_menu(network, view)
+            with st.popover("Map"):
+                menus.map_menu(view)
+
+
+def _scenario_choice(network: Network, scenario: Scenario) -> None:
+    presets = catalogue.presets_for(network)
+    titles = {_WHAT_IF: "What-if earthquake"} | {name: one.title for name, one in presets.items()}
+    titles[_UNIFORM] = "Uniform shaking"
+    if catalogue.has_own_probabilities(network):
+        titles[_OWN] = "The links' own probabilities"
+    shaking = Scenario(earthquakes=scenario.earthquakes, uniform=scenario.uniform)
+    kind = _UNIFORM if scenario.uniform else _WHAT_IF if scenario.earthquakes else _OWN
+    current = next((name for name, one in presets.items() if one.scenario == shaking), kind)
+
+    def choose(name: str) -> None:
+        if name in presets:
+            chosen = presets[name].scenario
+        elif name == _WHAT_IF:
+            chosen = Scenario(earthquakes=(catalogue.central_earthquake(state.view().network),))
+        else:
+            chosen = Scenario(
+                uniform=UniformShaking(pga_g=_DEFAULT_PGA_G) if name == _UNIFORM else None
+            )
+        state.change_scenario(earthquakes=chosen.earthquakes, uniform=chosen.uniform)
+
+    choice("Scenario", titles, width=235, **bound("scenario", current, choose))
+
+
+def _earthquake_controls(network: Network, earthquakes: tuple[Earthquake, ...]) -> None:
+    shock = state.active_shock()
+    earthquake = earthquakes[shock]
+    st.slider(
+        "Magnitude" if len(earthquakes) == 1 else f"Magnitude of {_shock_name(shock).lower()}",
+        min(_SLIDER_MAGNITUDES[0], earthquake.magnitude),
+        max(_SLIDER_MAGNITUDES[1], earthquake.magnitude),
+        step=0.1,
+        format="%.1f",
+        **field(state.change_earthquake, earthquake, "magnitude"),
+    )
+    for axis in axes(network.geographic):
+        step = 0.05 if network.geographic else 1.0
+        arguments = field(state.change_earthquake, earthquake, axis)
+        number(_AXIS_LABELS[axis], step, width=100, **arguments)
+
+
+def _uniform_controls(uniform: UniformShaking) -> None:
+    st.slider(
+        "Peak ground acceleration (g)",
+        0.0,
+        max(_SLIDER_PGA_G, uniform.pga_g),
+        step=0.01,
+        **field(state.change_uniform, uniform, "pga_g"),
+    )
+    for label, name, step in (
+        ("Assumed PGV (cm/s per g)", "pgv_cm_s_per_g", 10.0),
+        ("Assumed SA(1.0)/PGA", "sa1_per_pga", 0.1),
+    ):
+        number(label, step, width=165, **field(state.change_uniform, uniform, name))
+
+
+def _shock_name(shock: int) -> str:
+    return f"Aftershock {shock}" if shock else "Main shock"
+
+
+def _shock_menu(earthquakes: tuple[Earthquake, ...]) -> None:
+    shock = state.active_shock()
+    if len(earthquakes) > 1:
+        names = {index: _shock_name(index) for index in range(len(earthquakes))}
+        choice("Shock to change", names, **bound("shock", shock, state.choose_shock))
+    number("Depth (km)", 1.0, **field(state.change_earthquake, earthquakes[shock], "depth_km"))
+    choice(
+        "Mechanism",
+        {name: name.capitalize() for name in get_args(Mechanism)},
+        **field(state.change_earthquake, earthquakes[shock], "mechanism"),
+    )
+    st.caption("Campbell 2003 takes the depth, and BSSA14 the mechanism.")
+    with st.container(horizontal=True):
+        st.button("Add an aftershock", on_click=guarded(state.add_aftershock))
+        if len(earthquakes) > 1:
+            st.button("Remove this shock", on_click=guarded(state.remove_shock))

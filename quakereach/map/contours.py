@@ -1,0 +1,36 @@
+"""Lines of equal median shaking, as GeoJSON."""
+
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+
+from quakereach.map.frame import frame_of, padded_box
+from reliability_core.exposure import Exposure
+from reliability_core.hazard.ground_motion import Measure
+
+_LEVELS = {"g": (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2), "cm/s": (1, 2, 5, 10, 20, 50, 100, 200)}
+_GRID_SIDE = 130
+_MARGIN_SHARE = 0.25
+
+
+def shaking_contours(exposure: Exposure, measure: Measure) -> list[dict[str, Any]]:
+    """With several earthquakes, of the strongest at each point."""
+    if not exposure.earthquake_shaking:
+        return []
+    frame = frame_of(exposure.network)
+    low, high, _ = padded_box(frame.to_map(exposure.network.coordinates), _MARGIN_SHARE)
+    lon, lat = np.meshgrid(*np.linspace(low, high, _GRID_SIDE).T)
+    points = frame.from_map(np.column_stack([lon.ravel(), lat.ravel()]))
+    shocks = [shaking.at_points(measure, points) for shaking in exposure.earthquake_shaking]
+    ln_median = np.max([motion.ln_median for motion in shocks], axis=0)
+    generator = contour_generator(lon, lat, ln_median.reshape(lon.shape))
+    return [
+        {
+            "type": "Feature",
+            "properties": {"label": f"{level:g} {measure.unit}"},
+            "geometry": {"type": "LineString", "coordinates": np.round(line, 4).tolist()},
+        }
+        for level in _LEVELS[measure.unit]
+        for line in map(np.asarray, generator.lines(np.log(level)))
+    ]

@@ -1,0 +1,158 @@
+"""Everything that the browser draws, as plain data. Hover text is escaped here."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from quakereach.map import colours
+from quakereach.map.contours import shaking_contours
+from quakereach.map.frame import frame_of
+from quakereach.map.surface import surface_image
+from quakereach.odds import odds, shown_probability, sink_interval, sink_odds
+from reliability_core import Network, Problem, Result, Scenario, SinkResult
+from reliability_core.exposure import Exposure
+from reliability_core.hazard.earthquake import epicentre
+from reliability_core.network.model import Plant
+
+LAYERS = {
+    "surface": "Failure surface",
+    "links": "Links",
+    "sinks": "Places",
+    "sources": "Sources",
+    "shaking": "Median shaking",
+}
+
+# Each link colour is a trace, and drawing time grows with their number.
+_LEVELS_PER_LINK_COLOUR = 4
+_MOST_PLANTS_IN_HOVER = 5
+_NO_VALUE_COLOUR = "#9aa1ab"
+
+
+def build_scene(
+    network: Network,
+    scenario: Scenario,
+    problem: Problem | None,
+    result: Result | None,
+    *,
+    layers: Collection[str],
+    floor_decades: int,
+) -> dict[str, Any]:
+    """With no problem or no result yet, the parts that need them are grey or absent."""
+    frame = frame_of(network)
+    scene: dict[str, Any] = {
+        "geographic": network.geographic,
+        "kmPerDeg": frame.km_per_deg,
+        "nodes": frame.to_map(network.coordinates).round(6).tolist(),
+        "epicentres": _epicentres(network, scenario),
+        "palette": colours.HEX_PALETTE,
+        "linkColours": [_NO_VALUE_COLOUR, *colours.HEX_PALETTE[::_LEVELS_PER_LINK_COLOUR]],
+        "ticks": colours.legend_ticks(floor_decades),
+        "links": _links(network, scenario, problem, floor_decades) if "links" in layers else [],
+        "sinks": _sinks(network, result, floor_decades) if "sinks" in layers else [],
+        "sources": _sources(network) if "sources" in layers else [],
+        "contours": [],
+    }
+    if result and "surface" in layers:
+        scene["surface"] = surface_image(network, result, floor_decades)
+    exposure = Exposure(network, scenario)
+    if problem and "shaking" in layers and scenario.earthquakes and exposure.measures:
+        scene["contours"] = shaking_contours(exposure, exposure.measures[0])
+        scene["measure"] = exposure.measures[0].value
+    return scene
+
+
+def _epicentres(network: Network, scenario: Scenario) -> list[dict[str, Any]]:
+    positions = [epicentre(one, network.geographic) for one in scenario.earthquakes]
+    on_map = frame_of(network).to_map(np.reshape(positions, (-1, 2))).tolist()
+    return [
+        {"at": at, "label": f"M{earthquake.magnitude:g}"}
+        for at, earthquake in zip(on_map, scenario.earthquakes, strict=True)
+    ]
+
+
+def _hover(title: str, *lines: str) -> str:
+    first, *rest = (escape(line, quote=False) for line in (title, *lines))
+    return "<br>".join([f"<b>{first}</b>", *rest])
+
+
+def _links(
+    network: Network, scenario: Scenario, problem: Problem | None, floor_decades: int
+) -> list[dict[str, Any]]:
+    network = problem.network if problem else network
+    links = []
+    for link, (start, end) in enumerate(network.link_ends.tolist()):
+        joiner = "\N{RIGHTWARDS ARROW}" if network.directed[link] else "\N{EN DASH}"
+        facts = [f"Link {network.link_ids[link]}", f"{network.length_km[link]:.1f} km"]
+        facts.append(scenario.fragility or network.fragility[link])
+        lines, colour = [", ".join(filter(None, facts))], _NO_VALUE_COLOUR
+        if problem:
+            probability = problem.link_failure_probability[link]
+            colour = colours.colour(probability, floor_decades, _LEVELS_PER_LINK_COLOUR)
+            lines.insert(0, f"Chance of failing: {odds(probability)}")
+        title = f"{network.node_names[start]} {joiner} {network.node_names[end]}"
+        links.append({"ends": (start, end), "colour": colour, "hover": _hover(title, *lines)})
+    return links
+
+
+def _sinks(network: Network, result: Result | None, floor_decades: int) -> list[dict[str, Any]]:
+    plant_lines = _plant_lines(network)
+    sinks = []
+    for node in network.sinks.tolist():
+        node_id = network.node_ids[node]
+        sink = result[node_id] if result else None
+        colour = _NO_VALUE_COLOUR
+        if sink and not sink.cut_off_before:
+            colour = colours.colour(shown_probability(sink), floor_decades)
+        hover = _hover(_title(network, node), *_sink_lines(sink), *plant_lines[node_id])
+        sinks.append(
+            {
+                "node": node,
+                "colour": colour,
+                "hover": hover,
+                "wide": bool(sink and not sink.precision_met),
+                "unreached": bool(sink and sink.cut_off_before),
+            }
+        )
+    return sinks
+
+
+def _sink_lines(sink: SinkResult | None) -> list[str]:
+    if sink is None:
+        return []
+    if sink.cut_off_before:
+        return ["Already cut off: no source reaches it, even with every link working."]
+    return [f"Chance of being cut off: {sink_odds(sink)}", f"Range: {sink_interval(sink)}"]
+
+
+def _sources(network: Network) -> list[dict[str, Any]]:
+    plant_lines = _plant_lines(network)
+    return [
+        {
+            "node": node,
+            "hover": _hover(_title(network, node), "Source", *plant_lines[network.node_ids[node]]),
+        }
+        for node in network.sources.tolist()
+    ]
+
+
+def _title(network: Network, node: int) -> str:
+    name, node_id = network.node_names[node], network.node_ids[node]
+    return name if name == node_id else f"{name} · {node_id}"
+
+
+def _plant_lines(network: Network) -> dict[str, list[str]]:
+    by_node: dict[str, list[Plant]] = defaultdict(list)
+    for plant in sorted(network.plants, key=lambda plant: -plant.capacity_mw):
+        by_node[plant.node].append(plant)
+    lines = defaultdict(list)
+    for node, plants in by_node.items():
+        lines[node] = [
+            f"Power plant: {plant.name}, {plant.capacity_mw:,g} MW, {plant.distance_km:.1f} km away"
+            for plant in plants[:_MOST_PLANTS_IN_HOVER]
+        ]
+        if smaller := plants[_MOST_PLANTS_IN_HOVER:]:
+            lines[node].append(f"and {len(smaller)} smaller")
+    return lines

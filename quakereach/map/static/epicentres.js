@@ -1,0 +1,74 @@
+// The epicentres are HTML elements over the map, so that they drag without a redraw.
+
+const NUDGE_PX = 12;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+class Epicentres {
+  constructor(layer, getMap, onPlace) {
+    Object.assign(this, { layer, getMap, onPlace, markers: [], dragged: null });
+  }
+
+  show(epicentres, active) {
+    while (this.markers.length > epicentres.length) this.markers.pop().element.remove();
+    epicentres.forEach(({ at, label }, shock) => {
+      const marker = (this.markers[shock] ??= this.create(shock));
+      if (marker !== this.dragged) marker.at = at;
+      marker.element.dataset.label = label;
+      marker.element.classList.toggle("qr-inactive", shock !== active);
+    });
+    this.follow();
+  }
+
+  follow() {
+    for (const { element: marker, at } of this.markers) {
+      const { x, y } = this.getMap().project(at);
+      marker.style.transform = `translate(${x}px, ${y}px)`;
+    }
+  }
+
+  moveTo(shock, pixel) {
+    if (!this.markers[shock]) return;
+    this.markers[shock].at = this.getMap().unproject(pixel).toArray();
+    this.follow();
+  }
+
+  create(shock) {
+    const handle = element("div", "qr-epicentre", this.layer);
+    const marker = { element: handle, at: null };
+    const title = "Epicentre: drag it, or use the arrow keys";
+    Object.assign(handle, { tabIndex: 0, role: "button", ariaLabel: title });
+    let grip = null;
+    let start = null;
+
+    handle.onpointerdown = (event) => {
+      const { x, y } = this.getMap().project(marker.at);
+      grip = [x - event.clientX, y - event.clientY];
+      start = marker.at;
+      this.dragged = marker;
+      handle.setPointerCapture(event.pointerId);
+    };
+    handle.onpointermove = (event) => {
+      if (this.dragged !== marker) return;
+      this.moveTo(shock, [event.clientX + grip[0], event.clientY + grip[1]]);
+    };
+    handle.onpointerup = () => {
+      if (this.dragged !== marker) return;
+      this.dragged = null;
+      this.onPlace(shock, marker.at);
+    };
+    handle.onpointercancel = () => {
+      this.dragged = null;
+      marker.at = start;
+      this.follow();
+    };
+    handle.onkeydown = (event) => {
+      if (!ARROWS[event.key]) return;
+      event.preventDefault();
+      const [right, down] = ARROWS[event.key];
+      const { x, y } = this.getMap().project(marker.at);
+      this.moveTo(shock, [x + NUDGE_PX * right, y + NUDGE_PX * down]);
+      this.onPlace(shock, marker.at);
+    };
+    return marker;
+  }
+}

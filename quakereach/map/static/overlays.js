@@ -1,0 +1,55 @@
+// What lies over the map: legend, scale bar, credits and buttons. Text is never parsed as HTML.
+
+function element(tag, className, parent, text = "") {
+  const created = Object.assign(document.createElement(tag), { className, textContent: text });
+  parent?.append(created);
+  return created;
+}
+
+function addButton(parent, text, label, onclick) {
+  Object.assign(element("button", "", parent, text), { title: label, ariaLabel: label, onclick });
+}
+
+function drawLegend(legend, scene) {
+  legend.replaceChildren();
+  element("summary", "qr-legend-title", legend, "Chance that a place is cut off, or a link fails");
+  const scale = element("div", "qr-legend-scale", legend);
+  element("div", "qr-legend-bar", scale).style.background =
+    `linear-gradient(to top, ${scene.palette.join()})`;
+  for (const [share, label] of scene.ticks) {
+    element("span", "qr-legend-tick", scale, label).style.top = `${100 * share}%`;
+  }
+  const keys = [
+    ["place", "Place", scene.sinks.length],
+    ["wide", "Range still wide", scene.sinks.some((sink) => sink.wide)],
+    ["unreached", "Already cut off", scene.sinks.some((sink) => sink.unreached)],
+    ["source", "Source", scene.sources.length],
+    ["contour", `Median ${scene.measure}`, scene.contours.length],
+  ];
+  for (const [symbol, label] of keys.filter(([, , shown]) => shown)) {
+    const row = element("div", "qr-legend-key", legend);
+    element("i", `qr-symbol-${symbol}`, row);
+    row.append(label);
+  }
+  if (scene.surface) element("div", "qr-legend-note", legend, "Colour between places is interpolated.");
+}
+
+function drawScaleBar(bar, map, scene) {
+  const longestPx = 100;
+  const shrink = scene.geographic ? Math.cos((map.getCenter().lat * Math.PI) / 180) : 1;
+  const kmPerPx = (scene.kmPerDeg * shrink * 360) / (512 * 2 ** map.getZoom());
+  const decade = 10 ** Math.floor(Math.log10(longestPx * kmPerPx));
+  const km = decade * [5, 2, 1].find((step) => step * decade <= longestPx * kmPerPx * 1.001);
+  bar.style.width = `${km / kmPerPx}px`;
+  bar.textContent = `${Number(km.toPrecision(1))} km`;
+}
+
+function hint({ epicentres }) {
+  return `Click the map to place the epicentre${epicentres.length ? ", or drag the star" : ""}`;
+}
+
+function credits(scene, withTiles) {
+  if (!scene.geographic) return "";
+  const outlines = "Outlines: US Census Bureau, Natural Earth · Place names © GeoNames, CC BY 4.0";
+  return withTiles ? `${scene.tileCredit} · ${outlines}` : outlines;
+}

@@ -1,0 +1,109 @@
+"""The failure surface: an image, linear in log probability between the places."""
+
+import base64
+import io
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from PIL import Image, ImageDraw
+from scipy.ndimage import distance_transform_edt
+from scipy.sparse import csr_array
+
+from quakereach.map import colours
+from quakereach.map.frame import frame_of, from_mercator, padded_box, to_mercator
+from quakereach.odds import shown_probability
+from reliability_core import Network, Result
+from reliability_core.analysis.interpolation import interpolation_weights
+from reliability_core.analysis.totals import supplied_sinks
+from reliability_core.arrays import BoolArray, FloatArray
+from reliability_core.basemap import land, region_of
+
+_LONGER_SIDE_PX = 900
+_NEIGHBOURHOOD_SHARE = 0.05  # Of the network's diagonal.
+_TRANSPARENT = colours.LEVELS
+
+
+class _Grid(NamedTuple):
+    """Pixels are square in Web Mercator, which is how the map stretches an image."""
+
+    north_west: FloatArray
+    deg_per_px: float
+    size_px: tuple[int, int]
+
+    def pixels(self, lon_lat: FloatArray) -> FloatArray:
+        return (to_mercator(lon_lat) - self.north_west) * (1, -1) / self.deg_per_px
+
+    def corners(self) -> FloatArray:
+        clockwise_px = np.array([(0, 0), (1, 0), (1, -1), (0, -1)]) * self.size_px
+        return from_mercator(self.north_west + clockwise_px * self.deg_per_px)
+
+
+class _Canvas(NamedTuple):
+    grid: _Grid
+    painted: BoolArray
+    weights: csr_array
+
+
+def surface_image(network: Network, result: Result, floor_decades: int) -> dict[str, Any] | None:
+    """A PNG as a data URL, with its corners clockwise from the north-west."""
+    sinks = supplied_sinks(result)
+    if not sinks:
+        return None
+    # Sources are left out: at zero they would paint the country around them as safe.
+    probability = {sink.node: shown_probability(sink) for sink in sinks}
+    canvas = _canvas(network, tuple(probability))
+    at_nodes = colours.level(list(probability.values()), floor_decades)
+    levels = np.full(canvas.painted.shape, _TRANSPARENT, np.uint8)
+    levels[canvas.painted] = np.rint(canvas.weights @ at_nodes)
+
+    image = Image.fromarray(levels)
+    # Smoothing blends the transparent colour into the edge, so it is a light one.
+    image.putpalette(colours.PALETTE.tobytes() + colours.PALETTE[0].tobytes())
+    png = io.BytesIO()
+    image.save(png, "PNG", transparency=_TRANSPARENT, compress_level=3)
+    return {
+        "url": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
+        "coordinates": canvas.grid.corners().tolist(),
+    }
+
+
+@lru_cache(maxsize=4)
+def _canvas(network: Network, node_ids: tuple[str, ...]) -> _Canvas:
+    lon_lat = frame_of(network).to_map(network.coordinates)
+    low, high, margin_deg = padded_box(to_mercator(lon_lat), _NEIGHBOURHOOD_SHARE)
+    deg_per_px = float((high - low).max()) / _LONGER_SIDE_PX
+    width, height = np.ceil((high - low) / deg_per_px).astype(int).tolist()
+    grid = _Grid(np.array([low[0], high[1]]), deg_per_px, (width, height))
+
+    node_px = grid.pixels(lon_lat)
+    background = Image.new("1", grid.size_px, 1)
+    pen = ImageDraw.Draw(background)
+    for ends in node_px[network.link_ends]:
+        pen.line(ends.ravel().tolist(), fill=0)
+    painted = distance_transform_edt(np.array(background)) < margin_deg / deg_per_px
+    if network.geographic:
+        painted &= _land_mask(network, grid)
+
+    rows, columns = np.nonzero(painted)
+    index = {node: position for position, node in enumerate(network.node_ids)}
+    known_px = node_px[[index[node] for node in node_ids]]
+    weights = interpolation_weights(known_px, np.column_stack([columns + 0.5, rows + 0.5]))
+    return _Canvas(grid, painted, weights)
+
+
+def _land_mask(network: Network, grid: _Grid) -> BoolArray:
+    region = region_of(network.coordinates)
+    polygons = land(region)
+    # The world outline is coarse. Where it would put nodes at sea it is no guide to the shore.
+    if not region and not shapely.contains_xy(polygons, *network.coordinates.T).all():
+        return np.ones(grid.size_px[::-1], np.bool_)
+    image = Image.new("1", grid.size_px, 0)
+    pen = ImageDraw.Draw(image)
+    (west, north), _, (east, south), _ = grid.corners()
+    for polygon in shapely.get_parts(shapely.clip_by_rect(polygons, west, south, east, north)):
+        for ring_number, ring in enumerate(shapely.get_rings(polygon)):
+            outline_px = grid.pixels(shapely.get_coordinates(ring))
+            pen.polygon(outline_px.ravel().tolist(), fill=int(ring_number == 0))
+    return np.array(image)

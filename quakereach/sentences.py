@@ -1,0 +1,107 @@
+"""The result in words for people who are not engineers. All of it is plain text."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
+
+import numpy as np
+
+from quakereach.odds import lower_odds, odds, shown_probability, upper_odds
+from reliability_core import Earthquake, Network, Result, Scenario, SolverSettings
+from reliability_core.analysis.totals import Total, supplied_sinks
+from reliability_core.basemap import nearest_town, region_of
+from reliability_core.hazard.earthquake import epicentre
+from reliability_core.network.criterion import detour_factor
+
+_NEAR_KM = 10
+
+
+def headline(network: Network, scenario: Scenario, result: Result) -> str:
+    sinks = supplied_sinks(result)
+    if not sinks:
+        return "No source reaches any place, even with every link working."
+    opening, fate = _occasion(network, scenario), network.profile.fate
+    worst = max(sinks, key=shown_probability)
+    if worst.upper == 0:
+        return f"{opening}, no place would be {fate}."
+    if worst.lower == 0:
+        return f"{opening}, no place's chance of being {fate} is over {upper_odds(worst.upper)}."
+    chance = odds(worst.failure_probability)
+    if not worst.precision_met:
+        chance = f"between {lower_odds(worst.lower)} and {upper_odds(worst.upper)}"
+    elif chance[0].isdigit():
+        chance = f"about {chance}"
+    has_rival = any(sink.upper >= worst.lower for sink in sinks if sink is not worst)
+    rank = "among the places" if has_rival else "the place"
+    return f"{opening}, {worst.name} is {rank} most likely to be {fate}: {chance}."
+
+
+def _occasion(network: Network, scenario: Scenario) -> str:
+    if scenario.uniform:
+        return f"If the ground shook at {scenario.uniform.pga_g:g} g everywhere"
+    if not scenario.earthquakes:
+        return "With the given link probabilities"
+    main, *others = scenario.earthquakes
+    aftershocks = f" and {counted(len(others), 'aftershock')}" if others else ""
+    return f"In a magnitude {main.magnitude:g} earthquake {_where(network, main)}{aftershocks}"
+
+
+def _where(network: Network, earthquake: Earthquake) -> str:
+    east, north = position = epicentre(earthquake, network.geographic)
+    if not network.geographic:
+        return f"at ({east:g}, {north:g})"
+    region = region_of(np.array([position]))
+    if not region:
+        return f"at {abs(north):.2f}°{'NS'[north < 0]}, {abs(east):.2f}°{'EW'[east < 0]}"
+    town, distance_km, direction = nearest_town(region, np.array(position))
+    return (
+        f"near {town}" if distance_km < _NEAR_KM else f"{distance_km:.0f} km {direction} of {town}"
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def meaning_of_cut_off(criterion: str) -> str:
+    factor = detour_factor(criterion)
+    if math.isinf(factor):
+        return "Cut off means that no route to any source is left."
+    times = "twice" if factor == 2 else f"{factor:g} times"
+    return f"Cut off means no route to a source, or only one over {times} as long as before."
+
+
+def expected_count(total: Total) -> str:
+    return "under 0.01" if 0 < total.upper < 0.01 else _figures(total.expected, 2, ROUND_HALF_UP)
+
+
+def expected_range(total: Total) -> str:
+    if total.lower == total.upper:
+        return "exact"
+    return f"{_figures(total.lower, 3, ROUND_FLOOR)} to {_figures(total.upper, 3, ROUND_CEILING)}"
+
+
+def _figures(value: float, count: int, rounding: str) -> str:
+    rounded = Context(count, rounding).create_decimal(repr(value))
+    return f"{rounded:,f}" if rounded >= 0.0001 or not rounded else f"{rounded:e}"
+
+
+def progress(result: Result, settings: SolverSettings) -> str:
+    sinks = supplied_sinks(result)
+    met = sum(sink.precision_met for sink in sinks)
+    return f"{met} of {counted(len(sinks), 'place')} within {100 * settings.precision:g}%"
+
+
+def result_warnings(result: Result, settings: SolverSettings) -> list[str]:
+    """For a finished result."""
+    warnings = []
+    if not result.precision_met:
+        warnings.append(
+            f"Time ran out at {settings.time_limit_s:g} s with only {progress(result, settings)}. "
+            "The others have wider intervals."
+        )
+    if unreached := len(result) - len(supplied_sinks(result)):
+        warnings.append(
+            f"Already cut off, and not counted: {counted(unreached, 'place')} that the links as "
+            "mapped join to no source."
+        )
+    return warnings

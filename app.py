@@ -2,4 +2,9 @@
 
 import streamlit as st
 
-st.navigation([st.Page("pages/map.py", title="Map", default=True)], position="top").run()
+pages = [
+    st.Page("pages/map.py", title="Map", default=True, url_path="home"),
+    # The default page answers only at the root, and links to /map must work too.
+    st.Page("pages/map.py", title="Map", visibility="hidden"),
+]
+st.navigation(pages, position="top").run()

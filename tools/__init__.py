@@ -1,1 +1,1 @@
-"""Commands that rebuild the bundled data."""
+"""Commands and helpers for development. None of this is installed."""

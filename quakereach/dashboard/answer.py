@@ -13,6 +13,8 @@ _FIRST_RESULT_WAIT_S = 0.7
 # Most jobs end this soon after their first result, which saves drawing the map twice.
 _FINISH_WAIT_S = 0.02
 _REFRESH_S = 0.4
+# There is nothing new to show, and running the page would take time from the compiler.
+_REFRESH_WITH_NO_RESULT_S = 10
 
 
 class Answer(NamedTuple):
@@ -45,6 +47,9 @@ def refresh_until_finished(answer: Answer) -> None:
     """Call this last: it runs the page again."""
     if answer.finished:
         return
-    if "job" in st.session_state:
-        st.session_state["job"][1].finished.wait(_REFRESH_S)
+    _, job = st.session_state.get("job", (None, None))
+    if job and answer.result:
+        job.finished.wait(_REFRESH_S)
+    elif job:
+        job.has_answer.wait(_REFRESH_WITH_NO_RESULT_S)
     st.rerun()

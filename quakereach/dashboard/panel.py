@@ -24,7 +24,7 @@ def show_result(view: View, problem: Problem, result: Result, *, finished: bool)
         notices("warning", [*problem.warnings, *late])
     titles = ["Places", f"Assumptions ({len(problem.assumptions)})"]
     places, assumptions, *plants = st.tabs(titles + ["Power plants"] * bool(problem.network.plants))
-    with places:
+    with places, st.container(key="places"):
         _sink_table(result)
         _downloads(view, problem, result)
     with assumptions:
@@ -88,7 +88,6 @@ def _sink_table(result: Result) -> None:
         hide_index=True,
         height=_TABLE_HEIGHT_PX,
         row_height=28,
-        key="places",
         column_config={"Place": st.column_config.TextColumn(width=140)},
     )
     if len(sinks) < len(result):

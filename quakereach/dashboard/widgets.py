@@ -1,5 +1,6 @@
 """Streamlit widgets that show a value from the view and report changes to it."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any, Literal
@@ -10,13 +11,18 @@ from quakereach.dashboard import state
 from reliability_core import InputError
 
 
-def bound(key: str, value: object, on_change: Callable[[Any], None]) -> dict[str, Any]:
-    """A widget's arguments. The view is the truth, and the widget only mirrors it."""
-    key = f"widget_{key}"
-    # Writing on every run would snatch a slider from the hand while results come in.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": guarded(lambda: on_change(st.session_state[key]))}
+def bound(name: str, value: object, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """A widget's arguments. The view is the truth, and the widget only mirrors it.
+
+    A widget that disagrees with the view is replaced by a new one. Setting its state would not
+    do: inside a closed menu it misses the update, and later reports its old value as a change.
+    """
+    generations = st.session_state.setdefault("widget_generations", Counter())
+    if st.session_state.get(f"widget_{name}_{generations[name]}", value) != value:
+        generations[name] += 1
+    key = f"widget_{name}_{generations[name]}"
+    changed = guarded(lambda: on_change(st.session_state[key]))
+    return {"key": key, "value": value, "on_change": changed}
 
 
 def field(change: Callable[..., None], owner: object, name: str) -> dict[str, Any]:
@@ -34,8 +40,9 @@ def guarded(action: Callable[[], None]) -> Callable[[], None]:
     return run
 
 
-def choice(label: str, titles: Mapping[Any, str], **arguments: Any) -> None:
-    st.selectbox(label, list(titles), format_func=titles.__getitem__, **arguments)
+def choice(label: str, titles: Mapping[Any, str], value: object, **arguments: Any) -> None:
+    options = list(titles)
+    st.selectbox(label, options, options.index(value), titles.__getitem__, **arguments)
 
 
 def number(label: str, step: float, **arguments: Any) -> None:

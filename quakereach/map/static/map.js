@@ -130,6 +130,9 @@ class MapView {
   // Plotly reports no click on empty map, so events come from MapLibre itself.
   bind(map) {
     this.map = map;
+    // Plotly waits for `loaded` before it draws again, and a tile host can stall at any time.
+    const loaded = map.loaded.bind(map);
+    map.loaded = () => Boolean(map.getLayer("tiles")) || loaded();
     map.dragRotate.disable();
     map.touchZoomRotate.disableRotation();
     map.touchPitch.disable();

@@ -1,0 +1,149 @@
+import math
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from quakereach import sentences
+from quakereach.map import colours
+from quakereach.odds import odds, sink_interval
+from reliability_core import Earthquake, Scenario, build_problem, load_network, solve
+from reliability_core.analysis.totals import expected_cut_off, supplied_sinks
+
+pytestmark = pytest.mark.browser
+
+
+def assert_shows(tab, network_name, lon, lat, magnitude):
+    """The headline, count, table, hover, colour and CSV against the library's own answer."""
+    network = load_network(network_name)
+    scenario = Scenario(earthquakes=[Earthquake(lon=lon, lat=lat, magnitude=magnitude)])
+    result = solve(build_problem(network, scenario))
+    expect(tab.headline).to_have_text(sentences.headline(network, scenario, result))
+    count = sentences.expected_count(expected_cut_off(result))
+    expect(tab.page.locator(".qr-total b")).to_have_text(count)
+    worst = max(supplied_sinks(result), key=lambda sink: sink.failure_probability)
+    expect(tab.cell(0, 0)).to_have_text(worst.name)
+    assert {
+        row["node"]: float(row["failure_probability"]) for row in tab.download("Places CSV")
+    } == {node: sink.failure_probability for node, sink in result.items()}
+
+    # A place with no neighbour, so that nothing else is drawn over it.
+    lonely = next(sink for sink in result.values() if sink.name in ("Ware", "Newport Beach"))
+    at = network.coordinates[network.node_ids.index(lonely.node)]
+    drawn = colours.colour(lonely.failure_probability, 6)
+    assert tab.colour_at(*at) == pytest.approx(tuple(bytes.fromhex(drawn[1:])), abs=2)
+    for text in (lonely.name, odds(lonely.failure_probability), sink_interval(lonely)):
+        expect(tab.hover(*at)).to_contain_text(text)
+
+
+def test_click_drag_slide_type_and_change_network(server, visit):
+    tab = visit(f"{server}/?network=ema&quake=-71.2,42.3,7").settle()
+    page = tab.page
+    assert_shows(tab, "ema", -71.2, 42.3, 7)
+
+    opening = tab.camera()
+    tab.drag(tab.pixel(-70.5, 42.5), tab.pixel(-70.45, 42.55))
+    tab.rest()
+    page.get_by_role("button", name="Zoom out").click()
+    page.wait_for_function("(zoom) => quakereachMap.map.getZoom() < zoom - 0.999", arg=opening[2])
+    tab.rest()
+    camera = tab.camera()
+    assert math.dist(camera[:2], opening[:2]) > 0.03
+    assert tab.quake() == [-71.2, 42.3, 7]
+
+    tab.after(lambda: page.mouse.click(*tab.pixel(-71.75, 42.45)))
+    assert tab.quake() == pytest.approx([-71.75, 42.45, 7], abs=0.01)
+    assert_shows(tab, "ema", *tab.quake())
+
+    tab.after(lambda: tab.drag(tab.pixel(*tab.quake()[:2]), tab.pixel(-71.0, 41.9)))
+    assert tab.quake() == pytest.approx([-71.0, 41.9, 7], abs=0.01)
+    assert_shows(tab, "ema", *tab.quake())
+
+    tab.after(lambda: page.get_by_role("slider").press("ArrowRight"))
+    latitude = page.get_by_role("spinbutton", name="Latitude")
+    latitude.fill("42.6543")
+    tab.after(lambda: latitude.press("Enter"))
+    assert tab.quake()[1:] == [42.6543, 7.1]
+    assert_shows(tab, "ema", *tab.quake())
+    star = page.locator(".qr-epicentre").bounding_box()
+    assert [star["x"] + 20, star["y"] + 20] == pytest.approx(tab.pixel(*tab.quake()[:2]), abs=1)
+    assert tab.camera() == pytest.approx(camera)
+
+    tab.after(lambda: tab.choose("Network", "Los Angeles gas pipelines"))
+    expect(page.locator(".qr-small")).to_contain_text("directions and pipe class are inferred")
+    assert_shows(tab, "la-gas", *tab.quake())
+
+    headline, link = tab.headline.inner_text(), page.evaluate("location.href")
+    page.close()
+    expect(visit(link).settle().headline).to_have_text(headline)
+
+
+def test_the_surface_is_painted_and_layers_and_floor_can_be_changed(server, visit):
+    tab = visit(f"{server}/map?network=ema&quake=-71.2,42.3,7.8").settle()
+    open_country = (-72.3, 42.31)
+    painted = tab.colour_at(*open_country)
+    tab.menu("Map")
+    tab.after(lambda: tab.choose("Palest colour", "1 in 1 trillion"))
+    expect(tab.page.locator(".qr-legend")).to_contain_text("1 in 1 trillion or less")
+    darker = tab.colour_at(*open_country)
+    tab.after(lambda: tab.page.get_by_text("Failure surface").click())
+    bare = tab.colour_at(*open_country)
+    assert bare == (243, 243, 240)
+    assert sum(darker) < sum(painted) < sum(bare) - 100
+
+
+def test_a_slow_job_shows_a_first_map_and_a_click_replaces_it(server, visit):
+    tab = visit(f"{server}/?network=ema&quake=-71.2,42.3,8.2&precision=1e-7&time_limit=600")
+    expect(tab.page.locator(".qr-progress")).to_contain_text("Tightening")
+    expect(tab.page.locator(".qr-legend")).to_contain_text("Range still wide")
+    tab.page.mouse.click(*tab.pixel(-71.8, 42.26))
+    expect(tab.headline).to_contain_text("near Worcester")
+
+
+def test_names_stay_text_and_an_unreached_place_is_reported(server, visit):
+    tab = visit(server).settle()
+    name = "<b>x</b> *y* <img src=z>"
+    expect(tab.headline).to_contain_text(name)
+    expect(tab.cell(0, 0)).to_have_text(name)
+    expect(tab.page.locator(".qr-warning")).to_contain_text(
+        "Already cut off, and not counted: 1 place"
+    )
+    nodes = np.array(tab.page.evaluate("quakereachMap.scene.nodes"))
+    expect(tab.hover(*nodes[1])).to_contain_text(name)
+    expect(tab.hover(*nodes[3])).to_contain_text("Already cut off")
+    expect(tab.hover(*nodes[:2].mean(axis=0))).to_contain_text("Chance of failing: 30 in 100")
+    assert tab.download("Places CSV")[1]["name"] == "'=1+1"
+
+    table = tab.page.locator(".st-key-places").bounding_box()
+    tab.page.mouse.click(table["x"] + 165, table["y"] + 15)
+    expect(tab.cell(0, 0)).to_have_text("=1+1")
+
+
+def test_on_a_tablet_a_tap_places_the_epicentre_on_a_plane(server, visit):
+    tab = visit(f"{server}/?network=ema-benchmark", 820, 1180, has_touch=True).settle()
+    assert tab.page.locator(".qr-map").bounding_box()["width"] > 760
+    assert tab.page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth") <= 820
+    expect(tab.headline).to_be_in_viewport()
+    first_node = tab.page.evaluate("quakereachMap.scene.nodes[0]")
+    tab.after(lambda: tab.page.touchscreen.tap(*tab.pixel(*first_node)))
+    assert tab.quake() == pytest.approx([62.15, 75.44, 8], abs=0.3)
+    expect(tab.headline).to_contain_text(re.compile(r"earthquake at \(6\d"))
+
+
+def test_menus_that_were_closed_during_a_change_do_not_undo_it(server, visit):
+    tab = visit(f"{server}/?network=ema&quake=-71.2,42.3,6,12&vs30=400&model=bssa14").settle()
+    page = tab.page
+    tab.after(lambda: page.mouse.click(*tab.pixel(-71.8, 42.26)))
+    tab.menu("Models")
+    vs30 = page.get_by_role("spinbutton", name="Vs30")
+    expect(vs30).to_have_value("400")
+    tab.after(lambda: page.get_by_text("One-way, away from the sources").click())
+    assert tab.link().keys() == {"v", "network", "quake", "vs30", "model", "one_way", "dependence"}
+    page.keyboard.press("Escape")
+
+    tab.after(lambda: tab.choose("Network", "Los Angeles gas pipelines"))
+    tab.after(lambda: page.mouse.click(*tab.pixel(-118.3, 34.1)))
+    assert tab.link().keys() == {"v", "network", "quake", "dependence"}
+    tab.menu("Models")
+    expect(vs30).to_have_value("760")

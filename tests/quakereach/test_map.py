@@ -1,0 +1,99 @@
+import base64
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+from pyproj import Geod, Transformer
+
+from quakereach.map import colours
+from quakereach.map.frame import frame_of
+from quakereach.map.scene import LAYERS, build_scene
+from reliability_core import Earthquake, Problem, Scenario, build_problem, load_network, solve
+from reliability_core.hazard import campbell2003
+from reliability_core.hazard.ground_motion import Measure
+from tests.support.networks import make_network
+
+WEB_MERCATOR = Transformer.from_crs(4326, 3857, always_xy=True)
+EARTHQUAKE = Earthquake(lon=-71.3, lat=42.3, magnitude=7.5)
+
+
+def scene_of(problem, scenario=None, layers=LAYERS):
+    result = solve(problem)
+    return result, build_scene(
+        problem.network, scenario or Scenario(), problem, result, layers=layers, floor_decades=6
+    )
+
+
+def log10_at(scene, lon, lat):
+    """Read the surface as a map would show it. None where it is clear."""
+    image = Image.open(io.BytesIO(base64.b64decode(scene["surface"]["url"].split(",")[1])))
+    corners = scene["surface"]["coordinates"]
+    north_west, south_east, point = (
+        np.array(WEB_MERCATOR.transform(*at, errcheck=True))
+        for at in (corners[0], corners[2], (lon, lat))
+    )
+    pixel = tuple(
+        ((point - north_west) / (south_east - north_west) * image.size).astype(int).tolist()
+    )
+    if image.convert("RGBA").getpixel(pixel)[3] == 0:
+        return None
+    return -6 * (1 - image.getpixel(pixel) / (colours.LEVELS - 1))
+
+
+@pytest.fixture(scope="module")
+def ema():
+    scenario = Scenario(earthquakes=[EARTHQUAKE])
+    return scene_of(build_problem(load_network("ema"), scenario), scenario)
+
+
+def test_the_surface_has_each_places_value_at_that_place(ema):
+    result, scene = ema
+    network = load_network("ema")
+    for node in network.sinks:
+        expected = max(np.log10(result[network.node_ids[node]].failure_probability), -6)
+        assert log10_at(scene, *network.coordinates[node]) == pytest.approx(expected, abs=0.25)
+
+
+def test_the_surface_stops_at_the_sea_and_far_from_the_network(ema):
+    assert log10_at(ema[1], -70.9, 42.41) is None  # Broad Sound, 7 km from Swampscott.
+    assert log10_at(ema[1], -72.0, 41.7) is None  # Connecticut.
+
+
+def test_halfway_between_two_places_is_the_geometric_mean():
+    network = make_network([(5, 0), (0, 0), (10, 0)], [(0, 1), (0, 2)], ["source", "sink", "sink"])
+    _, scene = scene_of(Problem(network, [1e-1, 1e-5]))
+    assert log10_at(scene, 0, 0) == pytest.approx(-3, abs=0.07)
+
+
+def test_contours_lie_where_the_model_gives_their_level(ema):
+    assert len({feature["properties"]["label"] for feature in ema[1]["contours"]}) >= 3
+    for feature in ema[1]["contours"]:
+        lon, lat = np.array(feature["geometry"]["coordinates"]).T
+        *_, metres = Geod(ellps="WGS84").inv(lon, lat, lon * 0 - 71.3, lat * 0 + 42.3)
+        median_g = np.exp(
+            campbell2003.predict(Measure.SA1, EARTHQUAKE, metres / 1000, 760).ln_median
+        )
+        assert median_g == pytest.approx(float(feature["properties"]["label"].split()[0]), rel=0.03)
+
+
+def test_a_network_on_the_date_line_stays_in_one_piece():
+    points = [(179.9, -17), (-179.9, -17.1)]
+    network = make_network(points, [(0, 1)], ["source", "sink"], geographic=True)
+    _, scene = scene_of(Problem(network, [0.01]))
+    assert np.ravel(scene["nodes"]) == pytest.approx([179.9, -17, 180.1, -17.1])
+    assert np.ptp(scene["surface"]["coordinates"], axis=0).max() < 1
+    assert frame_of(network).from_map(np.array(scene["nodes"])) == pytest.approx(np.array(points))
+
+
+def test_lightness_falls_along_the_whole_scale():
+    linear = ((colours.PALETTE / 255 + 0.055) / 1.055) ** 2.4
+    # Luminance for normal vision, then with no red cones and with no green cones (roughly).
+    for weights in ([0.2126, 0.7152, 0.0722], [0.11, 0.78, 0.11], [0.28, 0.68, 0.04]):
+        assert (np.diff(linear @ weights) < 0).all()
+
+
+def test_legend_ticks_sit_at_their_colours():
+    share, label = colours.legend_ticks(6)[2]
+    assert label == "1 in 100"
+    assert colours.level(0.01, 6) == pytest.approx((1 - share) * (colours.LEVELS - 1))

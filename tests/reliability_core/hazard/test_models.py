@@ -1,0 +1,81 @@
+import math
+
+import numpy as np
+import pytest
+
+from reliability_core import Earthquake
+from reliability_core.hazard.earthquake import mechanism_of_rake
+from reliability_core.hazard.ground_motion import Measure
+from reliability_core.hazard.registry import MODELS
+from tests.support.networks import rows
+
+COLUMNS = {Measure.PGA: ("pga", "g"), Measure.PGV: ("pgv", "cms"), Measure.SA1: ("sa10", "g")}
+
+
+def predict(model, measure, magnitude, km, vs30=760.0, **earthquake):
+    source = Earthquake(x=0, y=0, magnitude=magnitude, **earthquake)
+    motion = MODELS[model].predict(measure, source, np.array([km], float), vs30)
+    return math.exp(motion.ln_median[0]), *(np.ravel(sigma)[0] for sigma in motion[1:])
+
+
+@pytest.mark.outside
+@pytest.mark.parametrize(
+    ("model", "table", "tolerance"),
+    [
+        ("campbell2003", "campbell2003", 1e-6),
+        ("campbell2003-usgs", "campbell2003_usgs_variant", 1e-6),
+        ("bssa14", "bssa14", 1e-4),
+        ("sp16", "sp16", 2e-3),
+    ],
+)
+def test_reference_tables(outside, model, table, tolerance):
+    reference = rows(outside / "gmpe" / f"{table}.csv")
+    assert len(reference) > 20
+    for row in reference:
+        mechanism = mechanism_of_rake(float(row["rake"])) if row.get("rake") else "unspecified"
+        km, vs30 = float(row.get("rrup_km") or row["rjb_km"]), float(row.get("vs30", 760))
+        for measure in MODELS[model].measures:
+            name, unit = COLUMNS[measure]
+            median, sigma, _ = predict(model, measure, row["mag"], km, vs30, mechanism=mechanism)
+            assert median == pytest.approx(float(row[f"{name}_{unit}"]), rel=tolerance, abs=0), row
+            if f"{name}_sigma" in row:
+                assert sigma == pytest.approx(float(row[f"{name}_sigma"]), abs=tolerance), row
+
+
+@pytest.mark.parametrize(
+    ("model", "magnitude", "km", "site", "sa1_g", "sigma"),
+    [
+        ("campbell2003", 5, 120, {}, 0.0022285466, 0.7135),  # OpenSHA
+        ("campbell2003-usgs", 3.5, 4, {}, 0.0034205008, 0.83245),  # USGS nshmp-haz
+        ("bssa14", 3, 100, {"vs30": 200, "mechanism": "normal"}, 1.05373e-05, 0.7294),  # Boore
+        ("sp16", 5, 5, {}, 0.015302736, 0.7826749),  # A. Gupta
+    ],
+)
+def test_a_value_from_another_program(model, magnitude, km, site, sa1_g, sigma):
+    assert predict(model, Measure.SA1, magnitude, km, **site)[:2] == pytest.approx(
+        (sa1_g, sigma), rel=2e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("magnitude", "km", "expected"),
+    [(7.0, 20, 0.14), (5.2, 25, (0.06 + 0.10 + 0.10 + 0.11) / 4), (4, 0, 0.24), (9, 500, 0.29)],
+)
+def test_the_epistemic_table_is_bilinear_and_clamped(magnitude, km, expected):
+    assert predict("campbell2003", Measure.SA1, magnitude, km)[2] == pytest.approx(expected)
+
+
+def test_campbell_takes_depth_as_distance():
+    deep = predict("campbell2003", Measure.SA1, 6, 30, depth_km=40)
+    assert deep == pytest.approx(predict("campbell2003", Measure.SA1, 6, 50))
+
+
+@pytest.mark.parametrize("measure", MODELS["sp16"].measures)
+def test_the_two_branches_of_sp16_sigma_meet(measure):
+    below, above = (predict("sp16", measure, magnitude, 20)[1] for magnitude in (6.5, 6.500001))
+    assert below == pytest.approx(above, abs=5e-3)
+
+
+def test_rakes_on_a_limit_are_strike_slip():
+    assert {mechanism_of_rake(rake) for rake in (30, 150, -30, -150, 0, 180)} == {"strike-slip"}
+    assert (mechanism_of_rake(31), mechanism_of_rake(-149)) == ("reverse", "normal")

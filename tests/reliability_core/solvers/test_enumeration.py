@@ -1,0 +1,121 @@
+"""Random small networks against enumeration."""
+
+from contextlib import closing
+from functools import cache
+
+import numpy as np
+import pytest
+
+from reliability_core import Problem, SolverSettings, solve
+from reliability_core.solvers import auto, sink_diagram
+from reliability_core.solvers.monte_carlo import NetworkSampler
+from reliability_core.solvers.run import Run
+from tests.support.networks import enumerated, grid, random_problem, route_lengths
+
+SEEDS = range(250)
+
+
+@cache
+def case(seed):
+    problem = random_problem(seed)
+    return problem, enumerated(problem)
+
+
+@cache
+def grid_case(criterion):
+    network = grid(3, every_node_a_sink=True)
+    probability = np.random.default_rng(0).uniform(0.1, 0.5, len(network.link_ids))
+    problem = Problem(network, probability, criterion=criterion)
+    return problem, enumerated(problem)
+
+
+def test_auto_is_exact_and_reports_sinks_that_were_cut_off_before():
+    unreached = 0
+    for problem, expected in map(case, SEEDS):
+        network = problem.network
+        intact = route_lengths(network, [True] * len(network.link_ids))
+        for node, sink in solve(problem).items():
+            assert sink.kind == "exact"
+            assert sink.lower == sink.upper == sink.failure_probability
+            assert sink.failure_probability == pytest.approx(expected[node], rel=1e-11, abs=0)
+            assert sink.cut_off_before == (network.node_ids.index(node) not in intact)
+            unreached += sink.cut_off_before
+    assert unreached > 20
+
+
+@pytest.mark.parametrize("first_capacity", [4, 4096])
+def test_bounds_contain_the_answer_after_every_rule(monkeypatch, first_capacity):
+    """The small store overflows in mid-merge again and again."""
+    monkeypatch.setattr(sink_diagram, "_FIRST_CAPACITY", first_capacity)
+    partial_bounds = 0
+    for problem, expected in [*map(case, SEEDS), grid_case("connected"), grid_case("detour:2")]:
+        with closing(Run(problem, SolverSettings(), None)) as run:
+            for sink, answer in enumerate(expected.values()):
+                if run.cut_off_before[sink]:
+                    continue
+                diagram = sink_diagram.SinkDiagram(run, sink)
+                while (bounds := diagram.bounds()).kind != "exact":
+                    assert bounds.lower <= answer <= bounds.upper * (1 + 1e-14)
+                    partial_bounds += 1
+                    diagram.refine(0.0, 1)
+                assert bounds.lower == pytest.approx(answer, rel=1e-11, abs=0)
+    assert partial_bounds > 1000
+
+
+def coverage(results_and_answers):
+    covered = [
+        sink.lower <= expected[node] <= sink.upper
+        for result, expected in results_and_answers
+        for node, sink in result.items()
+        if sink.kind == "sampled" and 0.01 < expected[node] < 0.99
+    ]
+    assert len(covered) > 250
+    return np.mean(covered)
+
+
+def test_monte_carlo_intervals_cover_95_percent():
+    def sample(seed):
+        problem, expected = case(seed)
+        with closing(Run(problem, SolverSettings(seed=seed), None)) as run:
+            sampler = NetworkSampler(run)
+            sampler.draw_batch()
+            return {node: sampler.estimate(sink) for sink, node in enumerate(expected)}, expected
+
+    assert 0.92 <= coverage(map(sample, SEEDS)) <= 0.985
+
+
+@pytest.mark.parametrize("solver", ["auto", "monte-carlo"])
+@pytest.mark.parametrize("criterion", ["connected", "detour:2"])
+def test_intervals_cover_95_percent_though_sampling_stops_on_them(monkeypatch, solver, criterion):
+    # So few steps that even this small network has to be sampled.
+    monkeypatch.setattr(auto, "_FIRST_MAP", auto._Effort(steps=40, samples=200))
+    monkeypatch.setattr(auto, "_FIRST_ROUND", auto._Effort(steps=40, samples=100_000))
+    problem, expected = grid_case(criterion)
+    results = [
+        solve(problem, SolverSettings(solver=solver, seed=seed, precision=0.03, time_limit_s=600))
+        for seed in range(100)
+    ]
+    assert all(result.precision_met for result in results)
+    assert 0.925 <= coverage((result, expected) for result in results) <= 0.98
+
+
+def test_a_full_diagram_falls_back_on_sampling(monkeypatch):
+    monkeypatch.setattr(sink_diagram, "_FIRST_CAPACITY", 16)
+    monkeypatch.setattr(sink_diagram, "_LARGEST_CAPACITY", 16)
+    problem, expected = grid_case("connected")
+    result = solve(problem, SolverSettings(precision=0.02, time_limit_s=600))
+    assert result["n8"].kind == "sampled"
+    assert {node: sink.failure_probability for node, sink in result.items()} == pytest.approx(
+        expected, rel=0.04
+    )
+
+
+def test_large_networks_start_with_samples_of_all_sinks(monkeypatch):
+    monkeypatch.setattr(auto, "_LARGE_NETWORK", 0)
+    problem, expected = grid_case("detour:2")
+    reports = []
+    result = solve(problem, SolverSettings(time_limit_s=600), on_progress=reports.append)
+    assert {sink.kind for sink in reports[0].values()} == {"sampled"}
+    assert {node: sink.failure_probability for node, sink in result.items()} == pytest.approx(
+        expected, rel=0.1
+    )

@@ -1,0 +1,112 @@
+"""Progress, stopping, seeds, and what a solver refuses."""
+
+from threading import Event
+
+import numpy as np
+import pytest
+from scipy.stats import binomtest
+
+from reliability_core import InputError, Problem, SolverSettings, load_network, solve
+from reliability_core.solvers import run
+from reliability_core.solvers.kernels import diagram, reduction, rules, sampling, search
+from reliability_core.solvers.result import bounded, sampled
+from reliability_core.solvers.warm_up import warm_up
+from tests.support.networks import grid, make_network
+
+
+@pytest.fixture
+def hard():
+    network = load_network("ema-benchmark")
+    return Problem(network, np.full(len(network.link_ids), 0.2))
+
+
+@pytest.mark.parametrize("solver", ["auto", "monte-carlo"])
+def test_a_seed_gives_the_same_numbers_on_any_number_of_cores(hard, monkeypatch, solver):
+    def numbers(cores, seed):
+        monkeypatch.setattr(run, "core_count", lambda: cores)
+        settings = SolverSettings(solver=solver, seed=seed, precision=0.2, time_limit_s=600)
+        return list(solve(hard, settings).values())
+
+    assert numbers(1, seed=3) == numbers(5, seed=3) != numbers(5, seed=4)
+
+
+@pytest.mark.parametrize("solver", ["auto", "monte-carlo"])
+def test_out_of_time_still_gives_a_first_map_and_says_it_is_wide(hard, solver):
+    result = solve(hard, SolverSettings(solver=solver, precision=1e-4, time_limit_s=1e-6))
+    assert not result.precision_met
+    assert all(sink.lower <= sink.failure_probability <= sink.upper for sink in result.values())
+    assert max(sink.upper - sink.lower for sink in result.values()) < 0.2
+
+
+@pytest.mark.parametrize("solver", ["auto", "monte-carlo"])
+def test_cancelling_returns_the_best_so_far(hard, solver):
+    cancel, reports = Event(), []
+
+    def cancel_at_first(result):
+        reports.append(result)
+        cancel.set()
+
+    settings = SolverSettings(solver=solver, precision=1e-9, time_limit_s=600)
+    result = solve(hard, settings, on_progress=cancel_at_first, cancel=cancel)
+    assert len(reports) == 1
+    assert list(result.values()) == list(reports[0].values())
+
+
+def test_seeing_no_failure_leaves_an_upper_limit_above_zero():
+    network = grid(2)
+    settings = SolverSettings(solver="monte-carlo", time_limit_s=1e-6)
+    (sink,) = solve(Problem(network, [1e-12] * 4), settings).values()
+    assert sink.failure_probability == sink.lower == 0 < sink.upper
+    assert not sink.precision_met
+
+
+def test_a_long_chain_keeps_the_digits_of_a_tiny_probability():
+    roles = ["source", *["junction"] * 499, "sink"]
+    network = make_network([(x, 0) for x in range(501)], [(x, x + 1) for x in range(500)], roles)
+    (sink,) = solve(Problem(network, [1e-40] * 500)).values()
+    assert sink.failure_probability == pytest.approx(5e-38, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("failures", "samples"), [(0, 50), (7, 200), (50, 50)])
+def test_intervals_are_clopper_pearson(failures, samples):
+    interval = binomtest(failures, samples).proportion_ci(0.95, method="exact")
+    assert sampled(failures, samples)[1:3] == pytest.approx(tuple(interval))
+
+
+def test_precision_is_width_over_lower_for_bounds_and_half_width_for_samples():
+    assert bounded(1e-17, 4.9e-19).meets(0.05)
+    assert not bounded(1e-17, 5.1e-19).meets(0.05)
+    assert sampled(850, 1700).meets(0.05)
+    assert not sampled(700, 1400).meets(0.05)
+
+
+def test_each_kernel_is_compiled_once(hard):
+    """A second signature would stall a click with seconds of compiling."""
+    warm_up()
+    solve(
+        Problem(hard.network, hard.link_failure_probability, criterion="connected"),
+        SolverSettings(precision=0.5),
+    )
+    kernels = [
+        *(diagram.live_nodes, diagram.copy_nodes, reduction.reduce_for_sink, rules.refine),
+        *(sampling.count_failures, sampling.count_unknown_failures),
+        *(search.build_graph, search.shortest_distances),
+    ]
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Problem(grid(2), [0.1]), "each of the 4 links"),
+        (lambda: Problem(grid(2), [0.1, 0.1, np.nan, 0.1]), "'e2'"),
+        (lambda: Problem(grid(2), [0.1, 1.5, 0.1, 0.1]), "'e1'.*between 0 and 1"),
+        (lambda: Problem(grid(2), [0.1] * 4, criterion="detour:0.5"), "1 or more"),
+        (lambda: Problem(grid(2), [0.1] * 4, criterion="near"), "Unknown criterion"),
+        (lambda: solve(Problem(grid(2), [0.1] * 4), SolverSettings(solver="x")), "monte-carlo"),
+        (lambda: SolverSettings(precision=0), "precision is 0"),
+    ],
+)
+def test_bad_input_names_its_cause(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

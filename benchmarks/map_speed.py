@@ -1,5 +1,6 @@
 """Server time from a new earthquake to a map: python -m benchmarks.map_speed"""
 
+import logging
 import os
 import resource
 import sys
@@ -82,6 +83,7 @@ def random_earthquakes(name: str) -> None:
 
 def main() -> None:
     os.environ["QUAKEREACH_TILE_URL"] = "off"
+    logging.disable(logging.WARNING)  # Streamlit remarks on every use of state from outside.
     print(f"{core_count()} cores")
     warm_up()
     published_case()

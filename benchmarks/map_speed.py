@@ -11,10 +11,10 @@ from unittest.mock import patch
 import numpy as np
 from streamlit.testing.v1 import AppTest
 
-from quakereach.dashboard import answer
+from quakereach.dashboard import job as jobs
+from quakereach.dashboard import mapview
 from quakereach.dashboard.catalogue import earthquake_at
 from quakereach.dashboard.view import View
-from quakereach.map import component
 from reliability_core import Earthquake, Scenario, build_problem, load_network, solve
 from reliability_core.network.bundled import BUNDLED
 from reliability_core.solvers.run import core_count
@@ -43,22 +43,22 @@ def published_case() -> None:
 def _time_one_map(page: AppTest, view: View) -> tuple[float, float, float]:
     """Seconds until the page sends the map, until it has all run, and until 5% precision."""
     sent = []
-    show_map = component.show_map
+    show_map = mapview.show_map
 
     def timed_show_map(*args: object, **kwargs: object) -> None:
         show_map(*args, **kwargs)  # type: ignore[arg-type]
-        sent.append((time.perf_counter(), page.session_state["job"][1].result is not None))
+        sent.append((time.perf_counter(), page.session_state["jobs"]["map"].has_answer.is_set()))
 
     page.session_state["view"], page.session_state["edited"] = view, True
-    with patch.object(component, "show_map", timed_show_map):
+    with patch.object(mapview, "show_map", timed_show_map):
         started = time.perf_counter()
         page.run()
     page_s = time.perf_counter() - started
-    job = page.session_state["job"][1]
+    job = page.session_state["jobs"]["map"]
     job.finished.wait()
     precise_s = time.perf_counter() - started
     sent_at, had_result = sent[0]
-    if page.exception or not had_result or not job.result.precision_met:
+    if page.exception or not had_result or not job.progress().result.precision_met:
         sys.exit(f"No map at 5% for {view.scenario}")
     return sent_at - started, page_s, precise_s
 
@@ -69,7 +69,7 @@ def random_earthquakes(name: str) -> None:
     page.query_params["network"] = name
     page.run()
     seconds = []
-    with patch.object(answer, "refresh_until_finished"):
+    with patch.object(jobs, "refresh_until_finished"):
         for _ in range(_SCENARIO_COUNT):
             east, north = rng.uniform(network.coordinates.min(0), network.coordinates.max(0))
             earthquake = earthquake_at(network, (east, north), rng.uniform(5, 8.2))

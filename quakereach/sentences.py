@@ -15,14 +15,19 @@ from reliability_core.network.criterion import detour_factor
 _NEAR_KM = 10
 
 
-def headline(network: Network, scenario: Scenario, result: Result) -> str:
+def headline(
+    network: Network, scenario: Scenario, result: Result, *, happened: bool = False
+) -> str:
     sinks = supplied_sinks(result)
     if not sinks:
         return "No source reaches any place, even with every link working."
-    opening, fate = _occasion(network, scenario), network.profile.fate
+    opening, fate = _occasion(network, scenario, happened), network.profile.fate
     worst = max(sinks, key=shown_probability)
     if worst.upper == 0:
-        return f"{opening}, no place would be {fate}."
+        return f"{opening}, no place {'is' if happened else 'would be'} {fate}."
+    if certain := [sink.name for sink in sinks if sink.lower == 1]:
+        others = f" and {counted(len(certain) - 1, 'other place')} are" if certain[1:] else " is"
+        return f"{opening}, {certain[0]}{others} {fate}."
     if worst.lower == 0:
         return f"{opening}, no place's chance of being {fate} is over {upper_odds(worst.upper)}."
     chance = odds(worst.failure_probability)
@@ -35,14 +40,15 @@ def headline(network: Network, scenario: Scenario, result: Result) -> str:
     return f"{opening}, {worst.name} is {rank} most likely to be {fate}: {chance}."
 
 
-def _occasion(network: Network, scenario: Scenario) -> str:
+def _occasion(network: Network, scenario: Scenario, happened: bool) -> str:
     if scenario.uniform:
         return f"If the ground shook at {scenario.uniform.pga_g:g} g everywhere"
     if not scenario.earthquakes:
         return "With the given link probabilities"
     main, *others = scenario.earthquakes
     aftershocks = f" and {counted(len(others), 'aftershock')}" if others else ""
-    return f"In a magnitude {main.magnitude:g} earthquake {_where(network, main)}{aftershocks}"
+    opening = "After the" if happened else "In a"
+    return f"{opening} magnitude {main.magnitude:g} earthquake {_where(network, main)}{aftershocks}"
 
 
 def _where(network: Network, earthquake: Earthquake) -> str:
@@ -60,6 +66,11 @@ def _where(network: Network, earthquake: Earthquake) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def link_title(network: Network, link: int) -> str:
+    start, end = (network.node_names[node] for node in network.link_ends[link])
+    return f"{network.link_ids[link]}: {start} \N{EN DASH} {end}"
 
 
 def meaning_of_cut_off(criterion: str) -> str:

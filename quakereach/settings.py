@@ -3,6 +3,11 @@
 import os
 from pathlib import Path
 
+from platformdirs import user_data_path
+
+from reliability_core import InputError
+from reliability_core.formats.documents import as_number
+
 NETWORKS_VARIABLE = "QUAKEREACH_NETWORKS"
 
 _STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -21,3 +26,27 @@ def tile_url() -> str | None:
 
 def tile_credit() -> str:
     return os.environ.get("QUAKEREACH_TILE_CREDIT", _STREET_CREDIT)
+
+
+def data_folder() -> Path:
+    chosen = os.environ.get("QUAKEREACH_DATA_DIR")
+    return Path(chosen) if chosen else user_data_path("quakereach", appauthor=False)
+
+
+def usgs_url() -> str:
+    return os.environ.get("QUAKEREACH_USGS_URL", "").strip() or "https://earthquake.usgs.gov"
+
+
+def poll_interval_s() -> float:
+    return _seconds("QUAKEREACH_POLL_SECONDS", 60)
+
+
+def usgs_timeout_s() -> float:
+    return _seconds("QUAKEREACH_TIMEOUT_SECONDS", 15)
+
+
+def _seconds(variable: str, default_s: float) -> float:
+    seconds = as_number(os.environ.get(variable) or default_s)
+    if seconds is None or not 0 < seconds <= 86_400:
+        raise InputError(f"{variable} is {os.environ[variable]!r}. Give seconds, up to a day.")
+    return seconds

@@ -4,7 +4,9 @@ The names below are the whole public interface. Submodules are internal and may 
 """
 
 from reliability_core.errors import InputError
+from reliability_core.formats.usgs.bundle import read_shakemap
 from reliability_core.hazard.earthquake import Earthquake, UniformShaking
+from reliability_core.hazard.shakemap import ShakeMap
 from reliability_core.network.bundled import load_network
 from reliability_core.network.model import Network
 from reliability_core.pipeline import build_problem
@@ -20,10 +22,12 @@ __all__ = [
     "Problem",
     "Result",
     "Scenario",
+    "ShakeMap",
     "SinkResult",
     "SolverSettings",
     "UniformShaking",
     "build_problem",
     "load_network",
+    "read_shakemap",
     "solve",
 ]

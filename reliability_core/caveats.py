@@ -5,12 +5,17 @@ from collections.abc import Iterator
 from reliability_core.exposure import Exposure
 from reliability_core.fragility.pipes import BREAK_SHARE, PIPE_CLASSES
 from reliability_core.hazard.ground_motion import Measure
+from reliability_core.hazard.shakemap import ShakeMap
 from reliability_core.presets import presets
 from reliability_core.scenario import DEFAULT_VS30_M_S, Scenario
 
+_DEEPEST_CRUSTAL_KM = 35
+
 
 def range_warnings(exposure: Exposure) -> Iterator[str]:
-    for shaking in exposure.earthquake_shaking:
+    yield from _shakemap_warnings(exposure)
+    wholly_mapped = bool(exposure.shakemap) and not exposure.unmapped_links.any()
+    for shaking in exposure.earthquake_shaking[wholly_mapped:]:
         model, earthquake = shaking.model, shaking.earthquake
         smallest, largest = model.magnitude_range
         if earthquake.mechanism == "normal":
@@ -20,7 +25,12 @@ def range_warnings(exposure: Exposure) -> Iterator[str]:
                 f"Magnitude {earthquake.magnitude:g} is outside the range of {model.title} "
                 f"({smallest:g} to {largest:g}), so the shaking is extrapolated."
             )
-        distances_km = shaking.link_distances_km(exposure.network)
+        if earthquake.depth_km > _DEEPEST_CRUSTAL_KM:
+            yield (
+                f"{model.title} is for earthquakes in the crust, and this one is "
+                f"{earthquake.depth_km:g} km deep. Its shaking may be far off."
+            )
+        distances_km = shaking.link_distances(exposure.network).joyner_boore_km
         if too_far := int((distances_km > model.farthest_km).sum()):
             yield (
                 f"{too_far} of {len(distances_km)} links are beyond the range of {model.title} "
@@ -37,19 +47,36 @@ def range_warnings(exposure: Exposure) -> Iterator[str]:
             yield f"{model.title} is for hard rock only, so the Vs30 given has no effect."
 
 
+def _shakemap_warnings(exposure: Exposure) -> Iterator[str]:
+    if exposure.shakemap and exposure.shakemap.is_scenario:
+        yield "This ShakeMap is of an imagined earthquake, not a real one."
+    if unmapped := int(exposure.unmapped_links.sum()):
+        yield (
+            f"{unmapped} of {len(exposure.unmapped_links)} links lie partly or wholly where the "
+            f"ShakeMap has no value. There, shaking is from {exposure.model.title}."
+        )
+
+
 def solver_assumptions(scenario: Scenario) -> Iterator[str]:
     yield (
         "Links fail independently. Real shaking is correlated, so places with many routes can be "
         "at far greater risk than shown."
     )
     yield "Intervals cover the error of the calculation only, not that of the models or the data."
+    if scenario.confirmed_failed or scenario.confirmed_working:
+        yield (
+            f"Field reports are taken as certain: {len(scenario.confirmed_failed)} failed, "
+            f"{len(scenario.confirmed_working)} working."
+        )
     if scenario.one_way:
         yield "Two-way links are made one-way, away from the sources. The directions are inferred."
 
 
 def shaking_assumptions(exposure: Exposure) -> Iterator[str]:
     scenario = exposure.scenario
-    if scenario.earthquakes:
+    if exposure.shakemap:
+        yield from _shakemap_assumptions(exposure, exposure.shakemap)
+    if len(exposure.earthquakes) > bool(exposure.shakemap) or exposure.unmapped_links.any():
         yield from _earthquake_assumptions(exposure)
     if uniform := scenario.uniform:
         yield f"Every link gets exactly {uniform.pga_g:g} g, with no scatter."
@@ -74,14 +101,40 @@ def shaking_assumptions(exposure: Exposure) -> Iterator[str]:
         )
 
 
+def _shakemap_assumptions(exposure: Exposure, shakemap: ShakeMap) -> Iterator[str]:
+    yield (
+        f"Shaking is from a USGS ShakeMap (version {shakemap.version}), taken as medians that "
+        "already include the soil. It maps the larger horizontal component, which runs higher "
+        "than the average that the models give."
+    )
+    for measure in exposure.measures:
+        if measure in shakemap.node_sigma:
+            yield f"The uncertainty of {measure.value} is the ShakeMap's, point by point."
+        elif sigma := shakemap.overall_sigma.get(measure):
+            yield f"The uncertainty of {measure.value} is the ShakeMap's overall {sigma:.2f} (ln)."
+        else:
+            yield (
+                f"The ShakeMap gives no uncertainty for {measure.value}, so that of "
+                f"{exposure.model.title} is assumed."
+            )
+
+
 def _earthquake_assumptions(exposure: Exposure) -> Iterator[str]:
-    model, earthquakes = exposure.model, exposure.scenario.earthquakes
+    model, earthquakes = exposure.model, exposure.earthquakes
     site = f" Vs30 is {exposure.scenario.vs30_m_s:g} m/s." if model.vs30_range_m_s else ""
-    yield f"Shaking is from {model.title}, on {model.ground}.{site}"
-    yield "An earthquake is a point. A long rupture shakes places along it more than shown."
-    if model.takes_depth and any(earthquake.depth_km == 0 for earthquake in earthquakes):
+    which = "Other shaking" if exposure.shakemap else "Shaking"
+    yield f"{which} is from {model.title}, on {model.ground}.{site}"
+    points = [earthquake for earthquake in earthquakes if earthquake.is_point]
+    if points:
+        yield "An earthquake is a point. A long rupture shakes places along it more than shown."
+    if any(earthquake.strike_deg is not None for earthquake in earthquakes):
+        yield (
+            "The rupture has the typical size for its magnitude (Wells and Coppersmith 1994), and "
+            "is centred on the hypocentre as far as the ground allows."
+        )
+    if model.takes_depth and any(earthquake.depth_km == 0 for earthquake in points):
         yield "The depth is taken as 0 km, which gives the strongest shaking nearby."
-    if not model.takes_depth and any(earthquake.depth_km for earthquake in earthquakes):
+    if not model.takes_depth and any(earthquake.depth_km for earthquake in points):
         yield f"{model.title} takes no depth, so the depth given has no effect."
     if not model.takes_mechanism and any(one.mechanism != "unspecified" for one in earthquakes):
         yield f"{model.title} takes no mechanism, so the one given has no effect."

@@ -23,6 +23,7 @@ class Scenario(Value):
     A link must survive all the `earthquakes`. With neither those nor `uniform` shaking, the
     network's own link probabilities apply. `model`, `fragility` and `criterion` default to what
     suits the network; a `fragility` class given here replaces every link's own.
+    `confirmed_failed` and `confirmed_working` are the ids of links whose state has been seen.
     """
 
     earthquakes: tuple[Earthquake, ...] = ()
@@ -35,6 +36,8 @@ class Scenario(Value):
     criterion: str | None = None
     one_way: bool = False
     dependence: Literal["independent"] = "independent"
+    confirmed_failed: tuple[str, ...] = ()
+    confirmed_working: tuple[str, ...] = ()
 
     @field_validator("model")
     @classmethod
@@ -54,6 +57,8 @@ class Scenario(Value):
             raise InputError("Give earthquakes or uniform shaking, not both.")
         if len(self.earthquakes) > MOST_EARTHQUAKES:
             raise InputError(f"A scenario holds at most {MOST_EARTHQUAKES} earthquakes.")
+        if both := sorted(set(self.confirmed_failed) & set(self.confirmed_working)):
+            raise InputError(f"Link {both[0]!r} is confirmed as both failed and working.")
         if self.criterion is not None:
             detour_factor(self.criterion)
         return self

@@ -18,6 +18,11 @@ class Value(BaseModel):
         except ValidationError as error:
             raise InputError(_explain(error)) from None
 
+    @classmethod
+    def read(cls, /, **fields: Any) -> Self:
+        """From values of any type, as a file or a link gives them."""
+        return cls(**fields)
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})

@@ -1,13 +1,19 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
+
+from quakereach.cli import main
+from tests.support.usgs import FakeUsgs
 
 OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
 
 
 @pytest.fixture(autouse=True)
-def no_outside_settings(monkeypatch):
+def no_outside_settings(monkeypatch, tmp_path):
+    monkeypatch.setenv("QUAKEREACH_DATA_DIR", str(tmp_path / "user-data"))
+    monkeypatch.setenv("QUAKEREACH_USGS_URL", "off")
     monkeypatch.setenv("QUAKEREACH_TILE_URL", "off")
     monkeypatch.delenv("QUAKEREACH_NETWORKS", raising=False)
 
@@ -18,3 +24,23 @@ def outside():
     if not folder.is_dir():
         pytest.skip(f"the third-party reference files are not in {folder}")
     return folder
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(text, *more):
+        monkeypatch.setattr(sys, "argv", ["quakereach", *text.split(), *map(str, more)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def usgs(monkeypatch):
+    with FakeUsgs() as service:
+        monkeypatch.setenv("QUAKEREACH_USGS_URL", service.url)
+        yield service

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from playwright.sync_api import Playwright
@@ -48,11 +49,16 @@ def serve(
     environment: Mapping[str, str] | None = None,
     folder: Path | None = None,
 ) -> Iterator[Server]:
-    """The port is added to the end of the command. Street tiles are off unless it says where."""
-    port = free_port()
+    """The port is added to the end of the command. Tiles and USGS are off, and data is fresh."""
+    port, data_folder = free_port(), TemporaryDirectory()
+    isolated = {
+        "QUAKEREACH_TILE_URL": "off",
+        "QUAKEREACH_USGS_URL": "off",
+        "QUAKEREACH_DATA_DIR": data_folder.name,
+    }
     process = subprocess.Popen(
         [*command, str(port)],
-        env={**os.environ, "QUAKEREACH_TILE_URL": "off", **(environment or {})},
+        env={**os.environ, **isolated, **(environment or {})},
         cwd=folder,
         stdout=subprocess.DEVNULL,
     )
@@ -62,6 +68,7 @@ def serve(
     finally:
         process.kill()
         process.wait()
+        data_folder.cleanup()
 
 
 def _wait_for_port(port: int, process: subprocess.Popen[bytes]) -> None:

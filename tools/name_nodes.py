@@ -33,9 +33,10 @@ def main() -> None:
     nearest = town_names("eastern_massachusetts", ema.coordinates)
     names = dict(zip(ema.node_ids, nearest, strict=True)) | _SOURCE_NAMES
     for network in ("ema", "ema-benchmark"):
-        table = read_table(DATA_DIR / "networks" / network / "nodes.csv", ("id",))
+        path = DATA_DIR / "networks" / network / "nodes.csv"
+        table = read_table(path, ("id",))
         rows = [row.cells | {"name": names[node]} for node, row in table.by_id("id").items()]
-        write_all({table.path: to_csv(list(rows[0]), (list(row.values()) for row in rows))})
+        write_all({path: to_csv(list(rows[0]), (list(row.values()) for row in rows))})
 
 
 if __name__ == "__main__":

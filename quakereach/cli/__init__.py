@@ -9,10 +9,12 @@ import typer
 
 from quakereach.cli.launch import launch
 from quakereach.cli.run import run
+from quakereach.cli.watch import watch
 from reliability_core import InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run)
+app.command()(watch)
 
 
 @app.callback(invoke_without_command=True)

@@ -36,15 +36,23 @@ def print_sinks(result: Result) -> None:
 
 
 def print_notes(
-    problem: Problem, scenario: Scenario, settings: SolverSettings, result: Result
+    problem: Problem,
+    scenario: Scenario,
+    settings: SolverSettings,
+    result: Result,
+    warnings: list[str],
 ) -> None:
     lines = [
         sentences.headline(problem.network, scenario, result),
         sentences.meaning_of_cut_off(problem.criterion),
         *(f"Assumed: {assumption}" for assumption in problem.assumptions),
-        *(f"Warning: {warning}" for warning in problem.warnings),
+        *(f"Warning: {warning}" for warning in (*warnings, *problem.warnings)),
         *(f"Warning: {warning}" for warning in sentences.result_warnings(result, settings)),
     ]
+    say(*lines)
+
+
+def say(*lines: str) -> None:
     typer.echo("\n".join(map(_printable, lines)), err=True)
 
 

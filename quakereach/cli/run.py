@@ -5,22 +5,21 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from quakereach.cli import report, shaking
+from quakereach.cli import options, report, shaking
+from quakereach.cli.options import Number, Text
 from quakereach.cli.shaking import given
-from reliability_core import InputError, SolverSettings, build_problem, load_network
+from quakereach.cli.usgs import reported_shaking
+from reliability_core import InputError, SolverSettings, load_network
+from reliability_core.exposure import Exposure
 from reliability_core.formats.files import check_writable, write_all
 from reliability_core.formats.probabilities import links_csv, read_link_probabilities, sinks_csv
-from reliability_core.hazard.registry import MODELS
-from reliability_core.network.bundled import BUNDLED
-from reliability_core.pipeline import with_probabilities
+from reliability_core.formats.reports import read_reports, with_reports
+from reliability_core.pipeline import problem_of, with_probabilities
 from reliability_core.solvers.registry import SOLVERS, check_solver
-
-Number = float | None
-Text = str | None
 
 
 def run(
-    network: Annotated[str, Argument(help=f"{', '.join(BUNDLED)}, or a folder of tables.")],
+    network: Annotated[str, Argument(help=options.NETWORK_HELP)],
     lon: Annotated[Number, Option(help="Longitude of the epicentre.")] = None,
     lat: Annotated[Number, Option(help="Latitude of the epicentre.")] = None,
     x: Annotated[Number, Option(help="The epicentre on a plane, in km.")] = None,
@@ -28,6 +27,8 @@ def run(
     magnitude: Annotated[Number, Option(help="Moment magnitude.")] = None,
     depth: Annotated[Number, Option(help="In km. Default 0.")] = None,
     mechanism: Annotated[Text, Option(help="strike-slip, normal or reverse.")] = None,
+    strike: Annotated[Number, Option(help="With --dip: a fault plane, in degrees.")] = None,
+    dip: Annotated[Number, Option(help="With --strike.")] = None,
     aftershock: Annotated[
         list[str] | None, Option(metavar="LON,LAT,MAGNITUDE[,DEPTH]", help="Repeatable.")
     ] = None,
@@ -38,22 +39,25 @@ def run(
     edge_probabilities: Annotated[
         Path | None, Option(help="A table of edge,failure_probability, in place of shaking.")
     ] = None,
-    model: Annotated[Text, Option(help=f"{', '.join(MODELS)}. Default: by location.")] = None,
-    vs30: Annotated[Number, Option(help="In m/s. Default 760.")] = None,
-    fragility: Annotated[Text, Option(help="One class for every link, such as HWB5.")] = None,
-    damage_state: Annotated[
-        Text, Option(help="What closes a bridge: slight, moderate, extensive (default), complete.")
-    ] = None,
-    pipe_failure: Annotated[Text, Option(help="break (default), or repair for leaks too.")] = None,
-    criterion: Annotated[Text, Option(help="connected, or detour:FACTOR.")] = None,
+    event: Annotated[Text, Option(help="A USGS id, or a QuakeML or GeoJSON file.")] = None,
+    shakemap: Annotated[Path | None, Option(help="A grid.xml: plain, zipped or gzipped.")] = None,
+    uncertainty: Annotated[Path | None, Option(help="With --shakemap: uncertainty.xml.")] = None,
+    rupture: Annotated[Path | None, Option(help="A rupture.json or a fault text file.")] = None,
+    reports: Annotated[Path | None, Option(help="Field reports: a table of edge,status.")] = None,
+    model: options.Model = None,
+    vs30: options.Vs30 = None,
+    fragility: options.Fragility = None,
+    damage_state: options.DamageState = None,
+    pipe_failure: options.PipeFailure = None,
+    criterion: options.Criterion = None,
     one_way: Annotated[
         bool | None, Option("--one-way", help="Point two-way links away from the sources.")
     ] = None,
-    dependence: Annotated[Text, Option(help="independent.")] = None,
+    dependence: options.Dependence = None,
     solver: Annotated[Text, Option(help=f"{', '.join(SOLVERS)}. Default auto.")] = None,
-    precision: Annotated[Number, Option(help="Relative. Default 0.05.")] = None,
-    time_limit: Annotated[Number, Option(help="In seconds. Default 30.")] = None,
-    seed: Annotated[int | None, Option(help="Default 0.")] = None,
+    precision: options.Precision = None,
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = None,
     out: Annotated[Path | None, Option(help="A .csv file for the sinks.")] = None,
     edges_out: Annotated[Path | None, Option(help="A .csv file for the links.")] = None,
 ) -> None:
@@ -67,16 +71,24 @@ def run(
 
     earthquake = given(
         lon=lon, lat=lat, x=x, y=y, magnitude=magnitude, depth_km=depth, mechanism=mechanism
-    )
+    ) | given(strike_deg=strike, dip_deg=dip)
+    usgs_files = list(given(shakemap=shakemap, uncertainty=uncertainty, rupture=rupture).values())
+    from_usgs = event is not None or bool(usgs_files)
     shaking.check_one_kind(
         {
             "An earthquake (--magnitude, --depth or an epicentre)": bool(earthquake),
             "--scenario": scenario is not None,
+            "--event, --shakemap or --rupture": from_usgs,
             "--pga": pga is not None,
             "--edge-probabilities": edge_probabilities is not None,
         }
     )
     chosen = shaking.base_scenario(earthquake, scenario, pga)
+    grid = None
+    warnings: list[str] = []
+    if from_usgs:
+        main, grid, note, warnings = reported_shaking(event, usgs_files, needs_grid=bool(shakemap))
+        chosen = chosen.replace(earthquakes=[main])
     chosen = shaking.with_aftershocks(chosen, aftershock or [], loaded.geographic)
     chosen = shaking.with_ratios(chosen, given(pgv_cm_s_per_g=pgv_per_pga, sa1_per_pga=sa1_per_pga))
     chosen = chosen.replace(
@@ -84,18 +96,24 @@ def run(
         **given(pipe_failure=pipe_failure, criterion=criterion, one_way=one_way),
         **given(dependence=dependence),
     )
+    if reports:
+        seen, about_reports = read_reports(reports, loaded)
+        chosen, warnings = with_reports(chosen, seen), [*warnings, *about_reports]
+    exposure = Exposure(loaded, chosen, grid)
     if edge_probabilities:
-        probability, warnings = read_link_probabilities(edge_probabilities, loaded)
-        problem = with_probabilities(loaded, chosen, probability, warnings=warnings)
+        probability, about_table = read_link_probabilities(edge_probabilities, loaded)
+        problem = with_probabilities(loaded, chosen, probability, warnings=about_table)
     else:
-        problem = build_problem(loaded, chosen)
+        problem = problem_of(exposure)
 
     result = report.solve_with_progress(problem, settings)
-    tables = ((out, sinks_csv(result)), (edges_out, links_csv(problem)))
+    tables = ((out, sinks_csv(result)), (edges_out, links_csv(problem, exposure)))
     write_all({path: text for path, text in tables if path})
     if not out:
         report.print_sinks(result)
-    report.print_notes(problem, chosen, settings, result)
+    if from_usgs:
+        report.say(note)
+    report.print_notes(problem, chosen, settings, result, warnings)
 
 
 def _check_outputs(paths: dict[str, Path], network: str) -> None:

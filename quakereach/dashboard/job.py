@@ -1,44 +1,95 @@
-"""A solver running behind the page, so that the page can show each tighter result."""
+"""Work that runs behind a page, so that the page can show each better result."""
 
 import logging
+from collections.abc import Callable
 from threading import Event, Thread
+from typing import Generic, NamedTuple, TypeVar
 
-from reliability_core import InputError, Problem, Result, SolverSettings, solve
+import streamlit as st
+
+from reliability_core import InputError
 from reliability_core.solvers.warm_up import warm_up
 
 _log = logging.getLogger(__name__)
 
+Outcome = TypeVar("Outcome")
+# It is given a way to report results so far, and an event that is set once it is not wanted.
+Work = Callable[[Callable[[Outcome], None], Event], Outcome]
 
-class Job:
-    """`result` is the best so far. Read `finished` first: once set, `result` is the last."""
+# Most first results come well within this, which saves drawing a page with none.
+_FIRST_RESULT_WAIT_S = 0.7
+# Most jobs end this soon after their first result, which saves drawing the page twice.
+_FINISH_WAIT_S = 0.02
+_REFRESH_S = 0.4
+# With nothing new to show, running the page would take time from the compiler.
+_REFRESH_WITH_NO_RESULT_S = 2
 
-    def __init__(self, problem: Problem, settings: SolverSettings) -> None:
-        self.problem = problem
-        self.result: Result | None = None
-        self.error: str | None = None
+
+class Progress(NamedTuple, Generic[Outcome]):
+    result: Outcome | None
+    error: str | None
+    finished: bool
+
+
+class Job(Generic[Outcome]):
+    def __init__(self, question: object, work: Work[Outcome]) -> None:
+        self.question = question
         self.has_answer = Event()
         self.finished = Event()
-        self._cancel = Event()
-        Thread(target=self._run, args=(settings,), name="job", daemon=True).start()
+        self.cancel = Event()
+        self._result: Outcome | None = None
+        self._error: str | None = None
+        Thread(target=self._run, args=(work,), name="job", daemon=True).start()
 
-    def abandon(self) -> None:
-        self._cancel.set()
+    def progress(self) -> Progress[Outcome]:
+        finished = self.finished.is_set()  # Read first: once set, the result is the last.
+        return Progress(self._result, self._error, finished)
 
-    def _report(self, result: Result) -> None:
-        self.result = result
+    def _report(self, result: Outcome) -> None:
+        self._result = result
         self.has_answer.set()
 
-    def _run(self, settings: SolverSettings) -> None:
+    def _run(self, work: Work[Outcome]) -> None:
         try:
             warm_up()
-            self.result = solve(
-                self.problem, settings, on_progress=self._report, cancel=self._cancel
-            )
+            self._result = work(self._report, self.cancel)
         except InputError as error:
-            self.error = str(error)
+            self._result, self._error = None, str(error)
         except Exception as error:  # Otherwise the page would wait for ever.
-            _log.exception("The solver failed")
-            self.result, self.error = None, f"The solver failed: {error!r}. The log has details."
+            _log.exception("A job failed")
+            self._result, self._error = None, f"The solver failed: {error!r}. The log has details."
         finally:
             self.finished.set()
             self.has_answer.set()
+
+
+def in_background(slot: str, question: object, work: Work[Outcome]) -> Progress[Outcome]:
+    """A tab has one job in each slot. A changed question abandons the work on the last one."""
+    jobs = st.session_state.setdefault("jobs", {})
+    job = jobs.get(slot)
+    if not job or job.question != question:
+        if job:
+            job.cancel.set()
+        job = jobs[slot] = Job(question, work)
+        job.has_answer.wait(_FIRST_RESULT_WAIT_S)
+        job.finished.wait(_FINISH_WAIT_S)
+    progress = job.progress()
+    if not progress.finished:
+        st.session_state["awaited_job"] = job
+    return progress
+
+
+def stop(slot: str) -> None:
+    """The job ends with what it has."""
+    if job := st.session_state.get("jobs", {}).get(slot):
+        job.cancel.set()
+
+
+def refresh_until_finished() -> None:
+    """Call this last: it runs the page again if anything that it showed was unfinished."""
+    if job := st.session_state.pop("awaited_job", None):
+        if job.has_answer.is_set():
+            job.finished.wait(_REFRESH_S)
+        else:
+            job.has_answer.wait(_REFRESH_WITH_NO_RESULT_S)
+        st.rerun()

@@ -1,45 +1,77 @@
 """Beside the map: the headline, the expected count, the table and the assumptions."""
 
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 
 import pandas as pd
 import streamlit as st
 
 from quakereach import odds, sentences
-from quakereach.dashboard.view import View
-from quakereach.dashboard.widgets import notices
+from quakereach.dashboard.answer import Answer
+from quakereach.dashboard.widgets import bullets, notices
 from reliability_core import Network, Problem, Result
 from reliability_core.analysis.totals import expected_cut_off, supplied_sinks
+from reliability_core.exposure import Exposure
 from reliability_core.formats.probabilities import links_csv, sinks_csv
 from reliability_core.formats.scenario_file import scenario_json
+from reliability_core.solvers.warm_up import warm
 
 _MOST_TABLE_ROWS = 2000
 _TABLE_HEIGHT_PX = 318
 
 
-def show_result(view: View, problem: Problem, result: Result, *, finished: bool) -> None:
-    _summary(view, problem, result, finished)
-    late = sentences.result_warnings(result, view.settings) if finished else []
-    with st.container():
-        notices("warning", [*problem.warnings, *late])
-    titles = ["Places", f"Assumptions ({len(problem.assumptions)})"]
-    places, assumptions, *plants = st.tabs(titles + ["Power plants"] * bool(problem.network.plants))
-    with places, st.container(key="places"):
-        _sink_table(result)
-        _downloads(view, problem, result)
-    with assumptions:
-        items = "".join(f"<li>{escape(text)}</li>" for text in problem.assumptions)
-        st.html(f'<ul class="qr-assumptions">{items}</ul>')
-    for tab in plants:
+def show_answer(
+    answer: Answer,
+    *,
+    happened: bool = False,
+    warnings: Sequence[str] = (),
+    tabs: Mapping[str, Callable[[], None]] | None = None,
+) -> None:
+    """`tabs` are the page's own, and show even while there is no result."""
+    problem, result = answer.problem, answer.result
+    with st.container(gap="xsmall"):
+        notices("error", [answer.error])
+        if problem and result:
+            _summary(answer, problem, result, happened)
+            late = sentences.result_warnings(result, answer.settings) if answer.finished else []
+            warnings = [*warnings, *problem.warnings, *late]
+        elif not answer.finished:
+            notices("info", [working_on("a first map")])
+        notices("warning", warnings)
+    if not problem:
+        return
+    assumptions = problem.assumptions
+    parts = {"Places": lambda: _places(answer, problem), **(tabs or {})}
+    parts[f"Assumptions ({len(assumptions)})"] = lambda: bullets(assumptions)
+    if problem.network.plants:
+        parts["Power plants"] = lambda: _plant_table(problem.network)
+    for tab, show in zip(st.tabs(list(parts)), parts.values(), strict=True):
         with tab:
-            _plant_table(problem.network)
+            show()
 
 
-def _summary(view: View, problem: Problem, result: Result, finished: bool) -> None:
-    headline = sentences.headline(problem.network, view.scenario, result)
+def working_on(what: str) -> str:
+    compiling = "Compiling the solvers for this computer. Only the first start is this slow."
+    return f"Working out {what}…" if warm.is_set() else compiling
+
+
+def headline(text: str) -> None:
+    st.html(f'<p class="qr-headline">{escape(text)}</p>')
+
+
+def _places(answer: Answer, problem: Problem) -> None:
+    if answer.result:
+        with st.container(key="places"):
+            _sink_table(answer.result)
+            _downloads(answer.exposure, problem, answer.result)
+
+
+def _summary(answer: Answer, problem: Problem, result: Result, happened: bool) -> None:
+    finished, scenario = answer.finished, answer.exposure.scenario
+    headline = sentences.headline(problem.network, scenario, result, happened=happened)
     places = sentences.counted(len(supplied_sinks(result)), "place")
     total = expected_cut_off(result)
-    progress = sentences.progress(result, view.settings)
+    progress = sentences.progress(result, answer.settings)
     share_met = sum(sink.precision_met for sink in result.values()) / len(result)
     status = f"{progress} ({result.elapsed_s:.2f} s)." if finished else f"Tightening: {progress}…"
     st.html(
@@ -94,13 +126,15 @@ def _sink_table(result: Result) -> None:
         st.caption(f"The {len(sinks):,} places most at risk. The CSV has all {len(result):,}.")
 
 
-def _downloads(view: View, problem: Problem, result: Result) -> None:
+def _downloads(exposure: Exposure, problem: Problem, result: Result) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for label, text, file_name in (
             ("Places CSV", lambda: sinks_csv(result), "places.csv"),
-            ("Links CSV", lambda: links_csv(problem), "links.csv"),
-            ("Scenario", lambda: scenario_json(view.scenario), "scenario.json"),
+            ("Links CSV", lambda: links_csv(problem, exposure), "links.csv"),
+            ("Scenario", lambda: scenario_json(exposure.scenario), "scenario.json"),
         ):
+            if file_name == "scenario.json" and exposure.shakemap:
+                continue  # A scenario file cannot hold the grid, and would give other numbers.
             st.download_button(
                 label, text, file_name, key=file_name, icon=":material/download:", on_click="ignore"
             )

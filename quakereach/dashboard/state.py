@@ -1,5 +1,6 @@
 """One browser tab's view, kept in step with its address bar, and the changes made to it."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import streamlit as st
 
 from quakereach.dashboard import catalogue
 from quakereach.dashboard.view import Parameters, View, from_link, opening_view, to_link
-from quakereach.map.component import Placement
+from quakereach.map.component import Click
 from quakereach.map.frame import frame_of
 from reliability_core import Earthquake, InputError, Network
 from reliability_core.hazard.earthquake import epicentre
@@ -21,22 +22,38 @@ def _address_bar() -> Parameters:
     return {name: st.query_params.get_all(name) for name in st.query_params}
 
 
-def sync_with_address_bar() -> str | None:
-    """Open a link that is new to this tab, or else write the view's. Returns any complaint."""
+def sync_with_address_bar(page_parameters: Collection[str], *, with_shaking: bool) -> None:
+    """Open a link that is new to this tab, or else write the view's."""
     state, link = st.session_state, _address_bar()
     if "view" not in state or (link and link != state.get("link") and not state.get("edited")):
         state["link"] = link
+        state["parameters"] = {name: link[name][-1] for name in page_parameters if name in link}
         try:
-            state["view"], state["complaint"] = from_link(link), None
+            state["view"], state["broken_link"], state["complaint"] = from_link(link), False, None
         except InputError as error:
-            state["view"] = opening_view(next(iter(BUNDLED)))
-            state["complaint"] = f"This link cannot be opened, so an example is shown. {error}"
+            state["view"], state["broken_link"] = opening_view(next(iter(BUNDLED))), True
+            tell(f"This link cannot be opened, so an example is shown. {error}")
     # A link that failed stays in the address bar, to be mended, until something is changed.
-    if state.pop("edited", False) or not state["complaint"]:
-        state["link"] = to_link(view())
+    if state.pop("edited", False) or not state["broken_link"]:
+        shown = (
+            view()
+            if with_shaking
+            else view().replace(scenario=view().scenario.replace(earthquakes=(), uniform=None))
+        )
+        own = {name: [value] for name in page_parameters if (value := parameter(name))}
+        state["link"], state["broken_link"] = to_link(shown) | own, False
         if state["link"] != link:
             st.query_params.from_dict(state["link"])
-    return state["complaint"]
+
+
+def parameter(name: str) -> str | None:
+    """One of those that only some pages have in their links."""
+    return st.session_state["parameters"].get(name)
+
+
+def set_parameters(**values: str | None) -> None:
+    st.session_state["parameters"].update(values)
+    change()
 
 
 def view() -> View:
@@ -47,8 +64,17 @@ def network() -> Network:
     return catalogue.get_network(view().network)
 
 
+def complaint() -> str | None:
+    return st.session_state["complaint"]
+
+
+def tell(text: str) -> None:
+    """It shows until the next change."""
+    st.session_state["complaint"] = text
+
+
 def complain(error: InputError) -> None:
-    st.session_state["complaint"] = f"That change was not made. {error}"
+    tell(f"That change was not made. {error}")
 
 
 def change(**fields: Any) -> None:
@@ -85,11 +111,12 @@ def change_earthquake(**fields: Any) -> None:
     earthquakes = list(view().scenario.earthquakes) or [
         catalogue.central_earthquake(view().network)
     ]
-    earthquakes[active_shock()] = earthquakes[active_shock()].replace(**fields)
+    # A mapped rupture belongs to the earthquake as it was.
+    earthquakes[active_shock()] = earthquakes[active_shock()].replace(**fields, rupture=())
     change_scenario(earthquakes=earthquakes, uniform=None)
 
 
-def place_epicentre(placement: Placement) -> None:
+def place_epicentre(placement: Click) -> None:
     if placement.shock is not None:
         choose_shock(placement.shock)
     (position,) = frame_of(network()).from_map(np.array([[placement.lon, placement.lat]]))
@@ -108,7 +135,7 @@ def add_aftershock() -> None:
     )
     magnitude = max(round(earthquakes[0].magnitude - _AFTERSHOCK_MAGNITUDE_DROP, 1), 0)
     aftershock: Earthquake = earthquakes[0].replace(
-        magnitude=magnitude, **catalogue.position_fields(network(), position)
+        magnitude=magnitude, rupture=(), **catalogue.position_fields(network(), position)
     )
     change_scenario(earthquakes=(*earthquakes, aftershock))
     choose_shock(len(earthquakes))

@@ -5,6 +5,7 @@ from typing import get_args
 import streamlit as st
 
 from quakereach.dashboard import catalogue, menus, state
+from quakereach.dashboard.look import toolbar
 from quakereach.dashboard.widgets import bound, choice, field, guarded, number
 from reliability_core import Earthquake, Network, Scenario, UniformShaking
 from reliability_core.hazard.earthquake import Mechanism, axes
@@ -14,12 +15,13 @@ _AXIS_LABELS = {"lon": "Longitude", "lat": "Latitude", "x": "x (km)", "y": "y (k
 _SLIDER_MAGNITUDES = (4.0, 8.5)
 _SLIDER_PGA_G = 1.5
 _DEFAULT_PGA_G = 0.2
+_DEFAULT_PLANE = {"strike_deg": 0.0, "dip_deg": 60.0}
 
 
 def show_toolbar(network: Network) -> None:
     view = state.view()
     scenario = view.scenario
-    with st.container(horizontal=True, vertical_alignment="bottom", key="toolbar"):
+    with toolbar():
         arguments = bound("network", view.network, state.choose_network)
         choice("Network", catalogue.network_titles(), width=262, **arguments)
         _scenario_choice(network, scenario)
@@ -111,7 +113,20 @@ def _shock_menu(earthquakes: tuple[Earthquake, ...]) -> None:
         **field(state.change_earthquake, earthquakes[shock], "mechanism"),
     )
     st.caption("Campbell 2003 takes the depth, and BSSA14 the mechanism.")
+    _plane_controls(earthquakes[shock])
     with st.container(horizontal=True):
         st.button("Add an aftershock", on_click=guarded(state.add_aftershock))
         if len(earthquakes) > 1:
             st.button("Remove this shock", on_click=guarded(state.remove_shock))
+
+
+def _plane_controls(earthquake: Earthquake) -> None:
+    def use_plane(wanted: bool) -> None:
+        state.change_earthquake(**(_DEFAULT_PLANE if wanted else dict.fromkeys(_DEFAULT_PLANE)))
+
+    has_plane = earthquake.strike_deg is not None
+    st.toggle("A fault plane, sized by magnitude", **bound("plane", has_plane, use_plane))
+    if has_plane:
+        with st.container(horizontal=True):
+            for label, name in (("Strike (°)", "strike_deg"), ("Dip (°)", "dip_deg")):
+                number(label, 10.0, width=130, **field(state.change_earthquake, earthquake, name))

@@ -115,7 +115,10 @@ def _read(link: Mapping[str, str], parameters: Mapping[str, str]) -> dict[str, A
 
 def _quake_text(earthquake: Earthquake, geographic: bool) -> str:
     parts: list[object] = [*epicentre(earthquake, geographic), earthquake.magnitude]
-    if earthquake.mechanism != "unspecified":
+    if earthquake.strike_deg is not None:
+        parts += [earthquake.depth_km, earthquake.mechanism]
+        parts += [earthquake.strike_deg, earthquake.dip_deg]
+    elif earthquake.mechanism != "unspecified":
         parts += [earthquake.depth_km, earthquake.mechanism]
     elif earthquake.depth_km:
         parts.append(earthquake.depth_km)

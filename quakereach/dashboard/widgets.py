@@ -1,7 +1,8 @@
 """Streamlit widgets that show a value from the view and report changes to it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ import streamlit as st
 
 from quakereach.dashboard import state
 from reliability_core import InputError
+from reliability_core.formats.files import File
 
 
 def bound(name: str, value: object, on_change: Callable[[Any], None]) -> dict[str, Any]:
@@ -50,8 +52,32 @@ def number(label: str, step: float, **arguments: Any) -> None:
     st.number_input(label, step=step, format="%g", **arguments)
 
 
-def notices(kind: Literal["error", "warning", "info"], texts: Iterable[str]) -> None:
+def notices(kind: Literal["error", "warning", "info"], texts: Iterable[str | None]) -> None:
     """Not `st.warning` and the like, which would read a user's text as Markdown."""
-    boxes = [f'<p class="qr-notice qr-{kind}" role="status">{escape(text)}</p>' for text in texts]
+    boxes = [
+        f'<p class="qr-notice qr-{kind}" role="status">{escape(text)}</p>' for text in texts if text
+    ]
     if boxes:
         st.html("".join(boxes))
+
+
+def bullets(texts: Iterable[str]) -> None:
+    st.html(f'<ul class="qr-list">{"".join(f"<li>{escape(text)}</li>" for text in texts)}</ul>')
+
+
+@contextmanager
+def shown_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        notices("error", [str(error)])
+
+
+def uploaded_files(label: str, name: str) -> list[File]:
+    key = f"{name}_{st.session_state.get(f'{name}_round', 0)}"
+    uploads = st.file_uploader(label, accept_multiple_files=True, key=key)
+    return [File(upload.name, upload.getvalue()) for upload in uploads]
+
+
+def clear_uploads(name: str) -> None:
+    st.session_state[f"{name}_round"] = st.session_state.get(f"{name}_round", 0) + 1

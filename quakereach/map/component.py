@@ -20,40 +20,52 @@ _STATIC = Path(__file__).parent / "static"
 # The parts share one scope: a component takes a single script.
 _SCRIPT = "\n".join(
     (_STATIC / f"{part}.js").read_text(encoding="utf-8")
-    for part in ("basemap", "traces", "overlays", "epicentres", "map")
+    for part in ("basemap", "marks", "traces", "overlays", "epicentres", "map")
 )
 _STYLE = (_STATIC / "map.css").read_text(encoding="utf-8")
-_KEY = "map"
 
 
-class Placement(NamedTuple):
-    """An epicentre was dragged, or (with no `shock`) the map was clicked."""
+class Click(NamedTuple):
+    """A click, with any node or link under it, or the end of dragging the epicentre `shock`."""
 
-    shock: int | None
     lon: float
     lat: float
+    shock: int | None = None
+    node: int | None = None
+    link: int | None = None
 
 
 def show_map(
     scene: dict[str, Any],
     *,
     view_id: str,
-    active_shock: int,
     tiles: bool,
-    on_place: Callable[[Placement], None],
+    on_click: Callable[[Click], None] | None = None,
+    hint: str = "",
+    active_shock: int | None = None,
+    reserved_px: int = 170,
+    key: str = "map",
 ) -> None:
-    """Pan and zoom are kept for as long as `view_id` stays the same."""
+    """Pan and zoom are kept for as long as `view_id` stays the same.
 
-    def placed() -> None:
-        event = st.session_state[_KEY].get("placed")
-        if event and event["id"] != st.session_state.get("map_event_id"):
-            st.session_state["map_event_id"] = event["id"]
-            on_place(Placement(event["shock"], event["lon"], event["lat"]))
+    Epicentres move only when there is an `active_shock`. The map is as tall as the window, less
+    `reserved_px`.
+    """
+
+    def clicked() -> None:
+        event = dict(st.session_state[key].get("clicked") or {})
+        if event and on_click and event["id"] != st.session_state.get(f"{key}_event_id"):
+            st.session_state[f"{key}_event_id"] = event.pop("id")
+            on_click(Click(**event))
 
     data = scene | {
+        "key": key,
         "viewId": view_id,
         "activeShock": active_shock,
-        "answers": st.session_state.get("map_event_id"),
+        "clickable": bool(on_click),
+        "hint": hint,
+        "reservedPx": reserved_px,
+        "answers": st.session_state.get(f"{key}_event_id"),
         "tileUrl": settings.tile_url() if tiles and scene["geographic"] else None,
         "tileCredit": settings.tile_credit(),
         "plotlyUrl": _serve("plotly", Path(str(files("plotly") / "package_data"))),
@@ -66,7 +78,7 @@ def show_map(
     mount = st.components.v2.component(
         "quakereach_map", js=_SCRIPT, css=_STYLE, isolate_styles=False
     )
-    mount(key=_KEY, data=data, on_placed_change=placed)
+    mount(key=key, data=data, on_clicked_change=clicked)
 
 
 def _serve(name: str, folder: Path) -> str:

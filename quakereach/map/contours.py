@@ -12,6 +12,7 @@ from reliability_core.hazard.ground_motion import Measure
 _LEVELS = {"g": (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2), "cm/s": (1, 2, 5, 10, 20, 50, 100, 200)}
 _GRID_SIDE = 130
 _MARGIN_SHARE = 0.25
+_SHORTEST_LINE_POINTS = 8  # A ShakeMap has many specks, which would only be clutter.
 
 
 def shaking_contours(exposure: Exposure, measure: Measure) -> list[dict[str, Any]]:
@@ -22,7 +23,7 @@ def shaking_contours(exposure: Exposure, measure: Measure) -> list[dict[str, Any
     low, high, _ = padded_box(frame.to_map(exposure.network.coordinates), _MARGIN_SHARE)
     lon, lat = np.meshgrid(*np.linspace(low, high, _GRID_SIDE).T)
     points = frame.from_map(np.column_stack([lon.ravel(), lat.ravel()]))
-    shocks = [shaking.at_points(measure, points) for shaking in exposure.earthquake_shaking]
+    shocks = [shaking.at_points(measure, points) for shaking in exposure.shocks]
     ln_median = np.max([motion.ln_median for motion in shocks], axis=0)
     generator = contour_generator(lon, lat, ln_median.reshape(lon.shape))
     return [
@@ -33,4 +34,5 @@ def shaking_contours(exposure: Exposure, measure: Measure) -> list[dict[str, Any
         }
         for level in _LEVELS[measure.unit]
         for line in map(np.asarray, generator.lines(np.log(level)))
+        if len(line) >= _SHORTEST_LINE_POINTS
     ]

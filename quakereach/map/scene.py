@@ -1,7 +1,7 @@
 """Everything that the browser draws, as plain data. Hover text is escaped here."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from html import escape
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from quakereach.map import colours
 from quakereach.map.contours import shaking_contours
 from quakereach.map.frame import frame_of
+from quakereach.map.marks import Mark, exposure_marks, mark_features, mark_keys, rupture_features
 from quakereach.map.surface import surface_image
 from quakereach.odds import odds, shown_probability, sink_interval, sink_odds
 from reliability_core import Network, Problem, Result, Scenario, SinkResult
@@ -32,21 +33,24 @@ _NO_VALUE_COLOUR = "#9aa1ab"
 
 
 def build_scene(
-    network: Network,
-    scenario: Scenario,
+    exposure: Exposure,
     problem: Problem | None,
     result: Result | None,
     *,
     layers: Collection[str],
     floor_decades: int,
+    marks: Sequence[Mark] = (),
 ) -> dict[str, Any]:
     """With no problem or no result yet, the parts that need them are grey or absent."""
+    network, scenario = exposure.network, exposure.scenario
     frame = frame_of(network)
+    marks = [*(exposure_marks(exposure) if problem else ()), *marks]
+    ruptures = rupture_features(exposure) if problem else []
     scene: dict[str, Any] = {
         "geographic": network.geographic,
         "kmPerDeg": frame.km_per_deg,
         "nodes": frame.to_map(network.coordinates).round(6).tolist(),
-        "epicentres": _epicentres(network, scenario),
+        "epicentres": _epicentres(exposure),
         "palette": colours.HEX_PALETTE,
         "linkColours": [_NO_VALUE_COLOUR, *colours.HEX_PALETTE[::_LEVELS_PER_LINK_COLOUR]],
         "ticks": colours.legend_ticks(floor_decades),
@@ -54,22 +58,25 @@ def build_scene(
         "sinks": _sinks(network, result, floor_decades) if "sinks" in layers else [],
         "sources": _sources(network) if "sources" in layers else [],
         "contours": [],
+        "marks": ruptures + mark_features(network, marks),
+        "keys": [("rupture", "Rupture, from above", "")] * bool(ruptures) + mark_keys(marks),
+        "legendTitle": "Chance that a place is cut off, or a link fails",
     }
     if result and "surface" in layers:
         scene["surface"] = surface_image(network, result, floor_decades)
-    exposure = Exposure(network, scenario)
-    if problem and "shaking" in layers and scenario.earthquakes and exposure.measures:
+    if problem and "shaking" in layers and exposure.earthquakes and exposure.measures:
         scene["contours"] = shaking_contours(exposure, exposure.measures[0])
         scene["measure"] = exposure.measures[0].value
     return scene
 
 
-def _epicentres(network: Network, scenario: Scenario) -> list[dict[str, Any]]:
-    positions = [epicentre(one, network.geographic) for one in scenario.earthquakes]
+def _epicentres(exposure: Exposure) -> list[dict[str, Any]]:
+    network = exposure.network
+    positions = [epicentre(one, network.geographic) for one in exposure.earthquakes]
     on_map = frame_of(network).to_map(np.reshape(positions, (-1, 2))).tolist()
     return [
         {"at": at, "label": f"M{earthquake.magnitude:g}"}
-        for at, earthquake in zip(on_map, scenario.earthquakes, strict=True)
+        for at, earthquake in zip(on_map, exposure.earthquakes, strict=True)
     ]
 
 

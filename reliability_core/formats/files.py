@@ -3,12 +3,14 @@
 import codecs
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from reliability_core.errors import InputError
 
-_LARGEST_FILE_MB = 200
+LARGEST_FILE_MB = 200
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -19,28 +21,53 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
-    """The file's text, and a warning if its encoding had to be guessed."""
-    try:
-        if path.stat().st_size > _LARGEST_FILE_MB * 2**20:
-            raise InputError(f"{path} is over the limit of {_LARGEST_FILE_MB} MB.")
-        content = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the path.") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+class File(NamedTuple):
+    """A file in memory: uploaded, downloaded or unpacked. Its name is only for messages."""
 
+    name: str
+    content: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def read_file(source: Path | File) -> File:
+    try:
+        size = len(source.content) if isinstance(source, File) else source.stat().st_size
+        if size > LARGEST_FILE_MB * 2**20:
+            raise InputError(f"{source} is over the limit of {LARGEST_FILE_MB} MB.")
+        return source if isinstance(source, File) else File(str(source), source.read_bytes())
+    except FileNotFoundError:
+        raise InputError(f"{source} does not exist. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{source} cannot be read: {error.strerror}.") from None
+
+
+@contextmanager
+def naming(source: Path | File) -> Iterator[None]:
+    """Errors raised inside say which file they are about."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(source)):
+            raise
+        raise InputError(f"{source}: {error}") from None
+
+
+def read_text(source: Path | File) -> tuple[str, tuple[str, ...]]:
+    """The file's text, and a warning if its encoding had to be guessed."""
+    name, content = read_file(source)
     warnings: tuple[str, ...] = ()
     try:
         text = content.decode(_marked_encoding(content))
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
         warnings = (
-            f"{path.name} is not UTF-8, so it was read as Windows-1252. "
+            f"{Path(name).name} is not UTF-8, so it was read as Windows-1252. "
             "If names look wrong, save it as UTF-8.",
         )
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Save it as UTF-8 text, such as CSV.")
+        raise InputError(f"{name} is not a text file. Save it as UTF-8 text, such as CSV.")
     # Some editors end a file with Ctrl-Z, or add a second byte-order mark.
     return text.lstrip("\ufeff").rstrip("\x1a"), warnings
 
@@ -64,12 +91,22 @@ def check_writable(path: Path) -> None:
         raise InputError(f"The folder {path.parent} is not writable. Choose another.")
 
 
-def write_all(texts: Mapping[Path, str]) -> None:
-    """Write the files in full beside their destinations, and only then move them into place."""
-    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in texts}
+def make_folder(path: Path) -> None:
     try:
-        for path, text in texts.items():
-            drafts[path].write_text(text, encoding="utf-8", newline="")
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {path} cannot be made: {error.strerror}.") from None
+
+
+def write_all(contents: Mapping[Path, str | bytes]) -> None:
+    """Write the files in full beside their destinations, and only then move them into place."""
+    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.tmp") for path in contents}
+    try:
+        for path, content in contents.items():
+            with drafts[path].open("wb") as stream:
+                stream.write(content.encode() if isinstance(content, str) else content)
+                stream.flush()
+                os.fsync(stream.fileno())
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:

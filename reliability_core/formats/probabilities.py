@@ -6,6 +6,7 @@ import numpy as np
 
 from reliability_core.arrays import FloatArray
 from reliability_core.errors import InputError
+from reliability_core.exposure import Exposure
 from reliability_core.formats.table import read_table, to_csv
 from reliability_core.network.model import Network
 from reliability_core.solvers.problem import Problem
@@ -35,9 +36,12 @@ def read_link_probabilities(path: Path, network: Network) -> tuple[FloatArray, t
     return np.array(probability), table.warnings
 
 
-def links_csv(problem: Problem) -> str:
-    probability = problem.link_failure_probability.tolist()
-    return to_csv(_LINK_COLUMNS, zip(problem.network.link_ids, probability, strict=True))
+def links_csv(problem: Problem, exposure: Exposure | None = None) -> str:
+    values = (problem.network.link_ids, problem.link_failure_probability.tolist())
+    columns = dict(zip(_LINK_COLUMNS, values, strict=True))
+    if exposure and exposure.shakemap:
+        columns["beyond_shakemap"] = exposure.unmapped_links.tolist()
+    return to_csv(list(columns), zip(*columns.values(), strict=True))
 
 
 def sinks_csv(result: Result) -> str:

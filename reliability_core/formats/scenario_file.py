@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from reliability_core.errors import InputError
-from reliability_core.formats.files import read_text
+from reliability_core.formats.files import File, naming, read_text
 from reliability_core.scenario import Scenario
 
 _FORMAT = "quakereach-scenario"
@@ -18,12 +18,9 @@ def scenario_json(scenario: Scenario) -> str:
     return json.dumps({"format": _FORMAT, "version": _VERSION, **fields}, indent=2) + "\n"
 
 
-def read_scenario(path: Path) -> Scenario:
-    text, _ = read_text(path)
-    try:
-        return _parse(text)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def read_scenario(source: Path | File) -> Scenario:
+    with naming(source):
+        return _parse(read_text(source)[0])
 
 
 def _parse(text: str) -> Scenario:

@@ -5,13 +5,13 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
 from reliability_core.errors import InputError
-from reliability_core.formats.files import read_text
+from reliability_core.formats.files import File, read_text
 
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADER = 20
@@ -23,7 +23,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 @dataclass
 class Table:
-    path: Path
+    path: Path | File
     columns: list[str]
     warnings: tuple[str, ...]
     decimal_comma: bool = False
@@ -83,10 +83,12 @@ class Row:
         return value
 
 
-def read_table(path: Path, required: Sequence[str]) -> Table:
+def read_table(
+    path: Path | File, required: Sequence[str], aliases: Mapping[str, str] | None = None
+) -> Table:
     """The table under the first row that names the required columns, whatever its delimiter."""
     text, warnings = read_text(path)
-    delimiter, header_line, columns = _find_header(path, text, required)
+    delimiter, header_line, columns = _find_header(path, text, required, aliases or {})
     repeated = [name for name in columns if name and columns.count(name) > 1]
     if repeated:
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Remove or rename one.")
@@ -109,11 +111,17 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     return table
 
 
-def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+def _find_header(
+    path: Path | File, text: str, required: Sequence[str], aliases: Mapping[str, str]
+) -> tuple[str, int, list[str]]:
     fewest_missing = list(required)
     for delimiter in _DELIMITERS:
         for line, cells in islice(_records(path, text, delimiter), _MOST_ROWS_ABOVE_HEADER):
             columns = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
+            columns = [
+                name if aliases.get(name) in columns else aliases.get(name, name)
+                for name in columns
+            ]
             missing = [name for name in required if name not in columns]
             if not missing:
                 return delimiter, line, columns
@@ -124,7 +132,7 @@ def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, i
     )
 
 
-def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(path: Path | File, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not empty, each with its first line's number."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     line = 1

@@ -9,7 +9,12 @@ import numpy as np
 
 from reliability_core.arrays import FloatArray
 from reliability_core.hazard.earthquake import Earthquake
-from reliability_core.hazard.ground_motion import GroundMotion, GroundMotionModel, Measure
+from reliability_core.hazard.ground_motion import (
+    Distances,
+    GroundMotion,
+    GroundMotionModel,
+    Measure,
+)
 
 
 class _Coefficients(NamedTuple):
@@ -81,13 +86,13 @@ def _sigma(c: _Coefficients, magnitude: float, rjb_km: FloatArray, vs30_m_s: flo
 
 
 def predict(
-    measure: Measure, earthquake: Earthquake, surface_km: FloatArray, vs30_m_s: float
+    measure: Measure, earthquake: Earthquake, distances: Distances, vs30_m_s: float
 ) -> GroundMotion:
-    c = _COEFFICIENTS[measure]
-    rock_pga_g = np.exp(_ln_median_on_rock(_COEFFICIENTS[Measure.PGA], earthquake, surface_km))
+    c, rjb_km = _COEFFICIENTS[measure], distances.joyner_boore_km
+    rock_pga_g = np.exp(_ln_median_on_rock(_COEFFICIENTS[Measure.PGA], earthquake, rjb_km))
     return GroundMotion(
-        _ln_median_on_rock(c, earthquake, surface_km) + _site_term(c, vs30_m_s, rock_pga_g),
-        _sigma(c, earthquake.magnitude, surface_km, vs30_m_s),
+        _ln_median_on_rock(c, earthquake, rjb_km) + _site_term(c, vs30_m_s, rock_pga_g),
+        _sigma(c, earthquake.magnitude, rjb_km, vs30_m_s),
     )
 
 

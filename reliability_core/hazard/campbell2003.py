@@ -6,7 +6,12 @@ import numpy as np
 
 from reliability_core.arrays import FloatArray
 from reliability_core.hazard.earthquake import Earthquake
-from reliability_core.hazard.ground_motion import GroundMotion, GroundMotionModel, Measure
+from reliability_core.hazard.ground_motion import (
+    Distances,
+    GroundMotion,
+    GroundMotionModel,
+    Measure,
+)
 
 
 class _Coefficients(NamedTuple):
@@ -63,10 +68,10 @@ def _epistemic_sigma(magnitude: float, rupture_km: FloatArray) -> FloatArray:
 
 
 def predict(
-    measure: Measure, earthquake: Earthquake, surface_km: FloatArray, _vs30_m_s: float
+    measure: Measure, earthquake: Earthquake, distances: Distances, _vs30_m_s: float
 ) -> GroundMotion:
     c, magnitude = COEFFICIENTS[measure], earthquake.magnitude
-    rupture_km = np.hypot(surface_km, earthquake.depth_km)
+    rupture_km = distances.rupture_km
     scaling = c.c2 * magnitude + c.c3 * (8.5 - magnitude) ** 2
     saturated_km = np.hypot(rupture_km, c.c7 * np.exp(c.c8 * magnitude))
     attenuation = c.c4 * np.log(saturated_km) + (c.c5 + c.c6 * magnitude) * rupture_km

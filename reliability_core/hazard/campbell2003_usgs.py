@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliability_core.arrays import FloatArray
 from reliability_core.hazard import campbell2003
 from reliability_core.hazard.earthquake import Earthquake
-from reliability_core.hazard.ground_motion import GroundMotion, Measure
+from reliability_core.hazard.ground_motion import Distances, GroundMotion, Measure
 
 _FIRM_ROCK_C1 = {Measure.PGA: 0.4492, Measure.SA1: -0.3177}
 _LARGEST_LN_MEDIAN = {Measure.PGA: 0.405, Measure.SA1: np.inf}
@@ -15,9 +14,9 @@ _HARD_ROCK_VS30_M_S = 2000
 
 
 def predict(
-    measure: Measure, earthquake: Earthquake, surface_km: FloatArray, vs30_m_s: float
+    measure: Measure, earthquake: Earthquake, distances: Distances, vs30_m_s: float
 ) -> GroundMotion:
-    hard_rock = campbell2003.predict(measure, earthquake, surface_km, vs30_m_s)
+    hard_rock = campbell2003.predict(measure, earthquake, distances, vs30_m_s)
     ln_median = hard_rock.ln_median
     if vs30_m_s < _HARD_ROCK_VS30_M_S:
         ln_median = ln_median + _FIRM_ROCK_C1[measure] - campbell2003.COEFFICIENTS[measure].c1

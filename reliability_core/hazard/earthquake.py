@@ -1,4 +1,4 @@
-"""What shakes the ground: a point earthquake, or the same shaking everywhere."""
+"""What shakes the ground: an earthquake, or the same shaking everywhere."""
 
 from typing import Any, Literal, Self
 
@@ -8,18 +8,52 @@ from reliability_core.errors import InputError
 from reliability_core.values import Value
 
 Mechanism = Literal["unspecified", "strike-slip", "normal", "reverse"]
+Corner = tuple[float, float, float]
+Quadrilateral = tuple[Corner, Corner, Corner, Corner]
+
+DEEPEST_KM = 800
+_HIGHEST_KM = 9
+_MOST_QUADRILATERALS = 500
 
 
 class Earthquake(Value):
-    """A moment magnitude at `lon` and `lat`, or at `x` and `y` in km on a plane."""
+    """A moment magnitude at `lon` and `lat`, or at `x` and `y` in km on a plane.
+
+    It is a point, unless it has a `rupture` (quadrilaterals of east, north and depth in km), or
+    a `strike_deg` and `dip_deg` for a plane of the size that Wells and Coppersmith give.
+    """
 
     magnitude: float = Field(ge=0, le=10)
     lon: float | None = Field(default=None, ge=-180, le=180)
     lat: float | None = Field(default=None, ge=-90, le=90)
     x: float | None = Field(default=None, ge=-1e9, le=1e9)
     y: float | None = Field(default=None, ge=-1e9, le=1e9)
-    depth_km: float = Field(default=0.0, ge=0, le=800)
+    depth_km: float = Field(default=0.0, ge=0, le=DEEPEST_KM)
     mechanism: Mechanism = "unspecified"
+    strike_deg: float | None = Field(default=None, ge=0, le=360)
+    dip_deg: float | None = Field(default=None, ge=1, le=90)
+    rupture: tuple[Quadrilateral, ...] = ()
+
+    @property
+    def is_point(self) -> bool:
+        return not self.rupture and self.strike_deg is None
+
+    @model_validator(mode="after")
+    def _has_one_rupture(self) -> Self:
+        if (self.strike_deg is None) != (self.dip_deg is None):
+            raise InputError("A fault plane needs both a strike and a dip.")
+        if self.rupture and self.strike_deg is not None:
+            raise InputError("Give a rupture, or a strike and dip, not both.")
+        if len(self.rupture) > _MOST_QUADRILATERALS:
+            raise InputError(f"A rupture has at most {_MOST_QUADRILATERALS} quadrilaterals.")
+        for east, north, depth_km in (corner for corners in self.rupture for corner in corners):
+            off_globe = self.lon is not None and (abs(east) > 360 or abs(north) > 90)
+            if off_globe or not -_HIGHEST_KM <= depth_km <= DEEPEST_KM:
+                raise InputError(
+                    f"The rupture corner ({east:g}, {north:g}, {depth_km:g}) is not a longitude, "
+                    "a latitude and a depth in km."
+                )
+        return self
 
     @model_validator(mode="after")
     def _has_one_position(self) -> Self:
@@ -57,8 +91,9 @@ def epicentre(earthquake: Earthquake, geographic: bool) -> tuple[float, float]:
 
 
 def parse_earthquake(text: str, geographic: bool) -> Earthquake:
-    """From "LON,LAT,MAGNITUDE" (X,Y on a plane), which ",DEPTH" and ",MECHANISM" may follow."""
-    fields, parts = (*axes(geographic), "magnitude", "depth_km", "mechanism"), text.split(",")
+    """From "LON,LAT,MAGNITUDE" (X,Y on a plane), then optionally ",DEPTH,MECHANISM,STRIKE,DIP"."""
+    fields = (*axes(geographic), "magnitude", "depth_km", "mechanism", "strike_deg", "dip_deg")
+    parts = text.split(",")
     if not 3 <= len(parts) <= len(fields):
         form = ",".join(fields[:3]).upper()
         raise InputError(f"The earthquake {text!r} should be {form} or {form},DEPTH.")
@@ -71,6 +106,7 @@ def parse_earthquake(text: str, geographic: bool) -> Earthquake:
 
 def mechanism_of_rake(rake_deg: float) -> Mechanism:
     """BSSA14's classes."""
+    rake_deg = (rake_deg + 180) % 360 - 180
     if not 30 < abs(rake_deg) < 150:
         return "strike-slip"
     return "reverse" if rake_deg > 0 else "normal"

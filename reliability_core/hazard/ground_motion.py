@@ -19,6 +19,13 @@ class Measure(Enum):
         return "cm/s" if self is Measure.PGV else "g"
 
 
+class Distances(NamedTuple):
+    """From some sites to the ground above the rupture, and to the rupture itself."""
+
+    joyner_boore_km: FloatArray
+    rupture_km: FloatArray
+
+
 class GroundMotion(NamedTuple):
     """Lognormal shaking at some sites. Both standard deviations are in natural-log units."""
 
@@ -33,11 +40,11 @@ class GroundMotion(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class GroundMotionModel:
-    """`predict` takes the measure, the earthquake, distances along the surface, and Vs30 in m/s."""
+    """`predict` takes the measure, the earthquake, the distances, and Vs30 in m/s."""
 
     title: str
     ground: str
-    predict: Callable[[Measure, Earthquake, FloatArray, float], GroundMotion]
+    predict: Callable[[Measure, Earthquake, Distances, float], GroundMotion]
     measures: tuple[Measure, ...]
     magnitude_range: tuple[float, float]
     largest_normal_fault_magnitude: float = float("inf")

@@ -8,7 +8,13 @@ import numpy as np
 
 from reliability_core.arrays import FloatArray
 from reliability_core.hazard.earthquake import Earthquake, UniformShaking, epicentre
-from reliability_core.hazard.ground_motion import GroundMotion, GroundMotionModel, Measure
+from reliability_core.hazard.ground_motion import (
+    Distances,
+    GroundMotion,
+    GroundMotionModel,
+    Measure,
+)
+from reliability_core.hazard.rupture import rupture_corners, rupture_distances
 from reliability_core.network.geometry import distances_km, segment_distances_km
 from reliability_core.network.model import Network
 
@@ -19,6 +25,12 @@ class Shaking(Protocol):
     def at_links(self, measure: Measure, network: Network) -> GroundMotion:
         """At the point of each link that shakes most."""
         ...
+
+
+def strongest_on_links(at_pieces: GroundMotion, network: Network) -> GroundMotion:
+    pieces = network.pieces
+    strongest = np.lexsort((-at_pieces.ln_median, pieces.link))[pieces.first]
+    return GroundMotion(*(np.broadcast_to(part, len(pieces.link))[strongest] for part in at_pieces))
 
 
 @dataclass(frozen=True)
@@ -32,17 +44,32 @@ class ModelledShaking:
     def origin(self) -> FloatArray:
         return np.array(epicentre(self.earthquake, self.geographic))
 
-    def link_distances_km(self, network: Network) -> FloatArray:
-        return segment_distances_km(self.origin, *network.segments, self.geographic)
+    def _from_point(self, surface_km: FloatArray) -> Distances:
+        return Distances(surface_km, np.hypot(surface_km, self.earthquake.depth_km))
 
-    def at_distances(self, measure: Measure, surface_km: FloatArray) -> GroundMotion:
-        return self.model.predict(measure, self.earthquake, surface_km, self.vs30_m_s)
+    def point_distances(self, points: FloatArray) -> Distances:
+        if self.earthquake.is_point:
+            return self._from_point(distances_km(self.origin, points, self.geographic))
+        corners = rupture_corners(self.earthquake, self.geographic)
+        return rupture_distances(corners, points, self.geographic)
+
+    def link_distances(self, network: Network) -> Distances:
+        if self.earthquake.is_point:
+            surface_km = segment_distances_km(self.origin, *network.segments, self.geographic)
+            return self._from_point(surface_km)
+        pieces = network.pieces
+        at_nodes = np.array(self.point_distances(network.coordinates))
+        along = np.minimum.reduceat(self.point_distances(pieces.midpoints), pieces.first, axis=1)
+        return Distances(*np.minimum(along, at_nodes[:, network.link_ends].min(axis=2)))
+
+    def _at(self, measure: Measure, distances: Distances) -> GroundMotion:
+        return self.model.predict(measure, self.earthquake, distances, self.vs30_m_s)
 
     def at_points(self, measure: Measure, points: FloatArray) -> GroundMotion:
-        return self.at_distances(measure, distances_km(self.origin, points, self.geographic))
+        return self._at(measure, self.point_distances(points))
 
     def at_links(self, measure: Measure, network: Network) -> GroundMotion:
-        return self.at_distances(measure, self.link_distances_km(network))
+        return self._at(measure, self.link_distances(network))
 
 
 @dataclass(frozen=True)

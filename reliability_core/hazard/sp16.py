@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability_core.arrays import FloatArray
 from reliability_core.hazard.earthquake import Earthquake
-from reliability_core.hazard.ground_motion import GroundMotion, GroundMotionModel, Measure
+from reliability_core.hazard.ground_motion import (
+    Distances,
+    GroundMotion,
+    GroundMotionModel,
+    Measure,
+)
 
 
 class _Coefficients(NamedTuple):
@@ -45,10 +49,10 @@ _COEFFICIENTS = {
 
 
 def predict(
-    measure: Measure, earthquake: Earthquake, surface_km: FloatArray, _vs30_m_s: float
+    measure: Measure, earthquake: Earthquake, distances: Distances, _vs30_m_s: float
 ) -> GroundMotion:
     c, magnitude = _COEFFICIENTS[measure], earthquake.magnitude
-    distance_km = np.hypot(surface_km, c.c11)
+    distance_km = np.hypot(distances.joyner_boore_km, c.c11)
     near_middle_far = (
         np.minimum(distance_km, 60),
         np.clip(distance_km, 60, 120) / 60,

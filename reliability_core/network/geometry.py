@@ -23,6 +23,18 @@ def offsets_km(origin: FloatArray, points: FloatArray, geographic: bool) -> Floa
     return np.column_stack([km * np.sin(azimuth), km * np.cos(azimuth)])
 
 
+def offset_points(origin: FloatArray, east_north_km: FloatArray, geographic: bool) -> FloatArray:
+    """The inverse of `offsets_km`."""
+    if not geographic:
+        return origin + east_north_km
+    east_km, north_km = east_north_km.T
+    lon, lat = np.broadcast_to(origin, east_north_km.shape).T
+    azimuth_deg = np.degrees(np.arctan2(east_km, north_km))
+    return np.column_stack(
+        _WGS84.fwd(lon, lat, azimuth_deg, 1000 * np.hypot(east_km, north_km))[:2]
+    )
+
+
 def distances_km(origin: FloatArray, points: FloatArray, geographic: bool) -> FloatArray:
     """Distance to each point, from one origin or from one origin per point."""
     return np.linalg.norm(offsets_km(origin, points, geographic), axis=1)

@@ -32,6 +32,11 @@ class Pieces(NamedTuple):
     length_km: FloatArray
     midpoints: FloatArray
 
+    @property
+    def first(self) -> IntArray:
+        """Each link's first piece."""
+        return np.flatnonzero(np.diff(self.link, prepend=-1))
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -68,6 +73,14 @@ class Network:
     def __repr__(self) -> str:
         counts = f"{len(self.node_ids)} nodes, {len(self.link_ids)} links"
         return f"<Network {self.profile.title!r}: {counts}>"
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {node: index for index, node in enumerate(self.node_ids)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link: index for index, link in enumerate(self.link_ids)}
 
     @cached_property
     def sources(self) -> IntArray:

@@ -5,7 +5,6 @@ import sys
 
 import pytest
 
-from quakereach.cli import main
 from reliability_core import (
     Earthquake,
     Scenario,
@@ -17,19 +16,6 @@ from reliability_core import (
 from reliability_core.formats.probabilities import sinks_csv
 from reliability_core.formats.scenario_file import scenario_json
 from tests.support.networks import CASES, rows, write_folder
-
-
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def run(text, *more):
-        monkeypatch.setattr(sys, "argv", ["quakereach", *text.split(), *map(str, more)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_files_hold_the_expected_case_and_read_back(command, tmp_path):

@@ -10,8 +10,9 @@ from quakereach.map import colours
 from quakereach.map.frame import frame_of
 from quakereach.map.scene import LAYERS, build_scene
 from reliability_core import Earthquake, Problem, Scenario, build_problem, load_network, solve
+from reliability_core.exposure import Exposure
 from reliability_core.hazard import campbell2003
-from reliability_core.hazard.ground_motion import Measure
+from reliability_core.hazard.ground_motion import Distances, Measure
 from tests.support.networks import make_network
 
 WEB_MERCATOR = Transformer.from_crs(4326, 3857, always_xy=True)
@@ -21,7 +22,11 @@ EARTHQUAKE = Earthquake(lon=-71.3, lat=42.3, magnitude=7.5)
 def scene_of(problem, scenario=None, layers=LAYERS):
     result = solve(problem)
     return result, build_scene(
-        problem.network, scenario or Scenario(), problem, result, layers=layers, floor_decades=6
+        Exposure(problem.network, scenario or Scenario()),
+        problem,
+        result,
+        layers=layers,
+        floor_decades=6,
     )
 
 
@@ -71,8 +76,9 @@ def test_contours_lie_where_the_model_gives_their_level(ema):
     for feature in ema[1]["contours"]:
         lon, lat = np.array(feature["geometry"]["coordinates"]).T
         *_, metres = Geod(ellps="WGS84").inv(lon, lat, lon * 0 - 71.3, lat * 0 + 42.3)
+        km = metres / 1000
         median_g = np.exp(
-            campbell2003.predict(Measure.SA1, EARTHQUAKE, metres / 1000, 760).ln_median
+            campbell2003.predict(Measure.SA1, EARTHQUAKE, Distances(km, km), 760).ln_median
         )
         assert median_g == pytest.approx(float(feature["properties"]["label"].split()[0]), rel=0.03)
 

@@ -1,34 +1,8 @@
 """The page's logic, without a browser."""
 
-from pathlib import Path
-
-from streamlit.testing.v1 import AppTest
-
-from quakereach.dashboard import job
-from reliability_core.solvers.warm_up import warm_up
+from quakereach.dashboard import answer
 from tests.support.networks import CASES
-
-PAGE = Path(__file__).parents[2] / "pages" / "map.py"
-
-
-def open_page(**link):
-    warm_up()
-    page = AppTest.from_file(str(PAGE), default_timeout=120)
-    page.query_params.update(link)
-    return page.run()
-
-
-def text(page):
-    assert not page.exception
-    return " ".join(" ".join(element.proto.body for element in page.get("html")).split())
-
-
-def widget(widgets, name):
-    return next(one for one in widgets if one.key.rpartition("_")[0] == f"widget_{name}")
-
-
-def view(page):
-    return page.session_state["view"]
+from tests.support.pages import open_page, text, view, widget
 
 
 def test_presets_are_the_nearby_ones_and_editing_one_makes_a_what_if():
@@ -95,20 +69,27 @@ def test_a_folder_with_no_classes_asks_for_one(monkeypatch):
     assert "In a magnitude 7 earthquake" in text(page)
 
 
-def test_a_new_question_abandons_the_last(monkeypatch):
+def test_a_new_question_abandons_the_last():
     page = open_page(network="ema", quake="-71.5,42.3,6")
-    abandoned = []
-    monkeypatch.setattr(job.Job, "abandon", lambda self: abandoned.append(self))
-    first = page.session_state["job"][1]
+    first = page.session_state["jobs"]["map"]
     widget(page.checkbox, "links").uncheck().run()
-    assert abandoned == []
+    assert not first.cancel.is_set()
     widget(page.slider, "magnitude").set_value(5.5).run()
-    assert abandoned == [first]
+    assert first.cancel.is_set()
 
 
 def test_a_solver_that_crashes_ends_the_wait(monkeypatch):
     def crash(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(job, "solve", crash)
+    monkeypatch.setattr(answer, "solve", crash)
     assert "The solver failed: MemoryError" in text(open_page())
+
+
+def test_a_fault_plane_goes_into_the_link_and_comes_back():
+    page = open_page(network="la-gas", quake="-118.5,34.2,6.7")
+    widget(page.toggle, "plane").set_value(True).run()
+    widget(page.number_input, "strike_deg").set_value(122).run()
+    assert "Wells and Coppersmith" in text(page)
+    assert view(open_page(**page.query_params)) == view(page)
+    assert view(page).scenario.earthquakes[0].strike_deg == 122

@@ -16,7 +16,10 @@ function box([west, south, east, north]) {
 
 // With no `glyphs`, labels use local fonts. Plotly resets a style whose `sources` is empty.
 function mapStyle(scene) {
-  const sources = { contours: { type: "geojson", data: NOTHING } };
+  const sources = {
+    contours: { type: "geojson", data: NOTHING },
+    marks: { type: "geojson", data: NOTHING },
+  };
   const colour = scene.geographic ? SEA : LAND;
   const ground = [{ id: "sea", type: "background", paint: { "background-color": colour } }];
   const outlines = [];
@@ -37,7 +40,8 @@ function mapStyle(scene) {
       towns.push(layer(`${region}_towns`, null, "symbol", TOWN_LOOK));
     }
   }
-  return { version: 8, sources, layers: [...ground, ...ANCHORS, ...outlines, ...CONTOURS, ...towns] };
+  const layers = [...ground, ...ANCHORS, ...outlines, ...CONTOURS, ...MARKS_UNDER_LINKS, ...towns];
+  return { version: 8, sources, layers };
 }
 
 // Empty layers that mark where the tiles and the surface go once they exist.

@@ -14,7 +14,8 @@ class Epicentres {
       const marker = (this.markers[shock] ??= this.create(shock));
       if (marker !== this.dragged) marker.at = at;
       marker.element.dataset.label = label;
-      marker.element.classList.toggle("qr-inactive", shock !== active);
+      marker.element.classList.toggle("qr-inactive", active !== null && shock !== active);
+      marker.element.inert = active === null;
     });
     this.follow();
   }

@@ -1,4 +1,4 @@
-// The component. Streamlit calls the default export on every run; one MapView outlives them all.
+// The component. Streamlit calls the default export on every run; each MapView outlives them all.
 
 const FIT_PADDING_PX = 55;
 const LEGEND_WIDTH_PX = 170;
@@ -45,7 +45,7 @@ class MapView {
     this.plot = element("div", "qr-plot", this.root);
     this.legend = Object.assign(element("details", "qr-legend", this.root), { open: true });
     this.epicentres = new Epicentres(
-      element("div", "qr-epicentres", this.root), () => this.map, (...args) => this.place(...args),
+      element("div", "qr-epicentres", this.root), () => this.map, (shock, at) => this.report(at, { shock }),
     );
     this.scaleBar = element("div", "qr-scale-bar", this.root);
     this.credits = element("div", "qr-credits", this.root);
@@ -66,6 +66,7 @@ class MapView {
     if (scene.answers === this.awaited) this.awaited = null;
     if (scene.revision === this.scene?.revision) return;
     this.scene = scene;
+    this.root.style.setProperty("--reserved", `${scene.reservedPx}px`);
     this.redraw();
   }
 
@@ -111,13 +112,14 @@ class MapView {
     showSurface(this.map, surface);
     raiseTownsOverLinks(this.map);
     this.map.getSource("contours").setData({ ...NOTHING, features: scene.contours });
+    showMarks(this.map, scene.marks);
     drawLegend(this.legend, scene);
     drawScaleBar(this.scaleBar, this.map, scene);
     this.updateTiles();
     // A scene from before the latest click would pull the epicentre back.
     if (!this.awaited && scene === this.scene) {
       this.epicentres.show(scene.epicentres, scene.activeShock);
-      this.status.textContent = scene.answers ? "" : hint(scene);
+      this.status.textContent = scene.hint === this.heededHint ? "" : scene.hint;
     }
     this.root.dataset.revision = scene.revision;
   }
@@ -141,15 +143,17 @@ class MapView {
       drawScaleBar(this.scaleBar, map, this.scene);
     });
     map.on("click", (event) => {
+      if (!this.scene.clickable) return;
       this.epicentres.moveTo(this.scene.activeShock, event.point);
-      this.place(null, event.lngLat.toArray());
+      this.report(event.lngLat.toArray(), hitBy(event.point, map, this.scene));
     });
   }
 
-  place(shock, [lon, lat]) {
+  report([lon, lat], details) {
+    this.heededHint = this.scene.hint;
     this.awaited = `${Date.now()}-${Math.random()}`;
     this.status.textContent = "Updating…";
-    this.send("placed", { id: this.awaited, shock, lon, lat });
+    this.send("clicked", { id: this.awaited, lon, lat, ...details });
   }
 
   async updateTiles() {
@@ -163,7 +167,11 @@ class MapView {
 }
 
 export default function mount({ data, parentElement, setStateValue }) {
-  const view = (window.quakereachMap ??= new MapView());
-  if (view.root.parentNode !== parentElement) parentElement.append(view.root);
+  const view = ((window.quakereachMaps ??= {})[data.key] ??= new MapView());
+  window.quakereachMap = window.quakereachMaps.map;
+  if (view.root.parentNode !== parentElement) {
+    view.awaited = null;
+    parentElement.append(view.root);
+  }
   view.update(data, setStateValue);
 }

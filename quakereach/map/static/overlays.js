@@ -12,7 +12,7 @@ function addButton(parent, text, label, onclick) {
 
 function drawLegend(legend, scene) {
   legend.replaceChildren();
-  element("summary", "qr-legend-title", legend, "Chance that a place is cut off, or a link fails");
+  element("summary", "qr-legend-title", legend, scene.legendTitle);
   const scale = element("div", "qr-legend-scale", legend);
   element("div", "qr-legend-bar", scale).style.background =
     `linear-gradient(to top, ${scene.palette.join()})`;
@@ -26,9 +26,10 @@ function drawLegend(legend, scene) {
     ["source", "Source", scene.sources.length],
     ["contour", `Median ${scene.measure}`, scene.contours.length],
   ];
-  for (const [symbol, label] of keys.filter(([, , shown]) => shown)) {
+  const shown = keys.filter(([, , count]) => count).map(([symbol, label]) => [symbol, label]);
+  for (const [symbol, label, colour] of [...shown, ...scene.keys]) {
     const row = element("div", "qr-legend-key", legend);
-    element("i", `qr-symbol-${symbol}`, row);
+    element("i", `qr-symbol-${symbol}`, row).style.color = colour ?? "";
     row.append(label);
   }
   if (scene.surface) element("div", "qr-legend-note", legend, "Colour between places is interpolated.");
@@ -42,10 +43,6 @@ function drawScaleBar(bar, map, scene) {
   const km = decade * [5, 2, 1].find((step) => step * decade <= longestPx * kmPerPx * 1.001);
   bar.style.width = `${km / kmPerPx}px`;
   bar.textContent = `${Number(km.toPrecision(1))} km`;
-}
-
-function hint({ epicentres }) {
-  return `Click the map to place the epicentre${epicentres.length ? ", or drag the star" : ""}`;
 }
 
 function credits(scene, withTiles) {

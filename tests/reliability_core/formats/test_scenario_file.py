@@ -14,6 +14,8 @@ def test_version_1_opens_whole():
     saved = json.loads(VERSION_1.read_text())
     del saved["format"], saved["version"]
     opened = read_scenario(VERSION_1).model_dump(mode="json", exclude_none=True)
+    for old, new in zip(saved.pop("earthquakes"), opened["earthquakes"], strict=True):
+        assert {name: new[name] for name in old} == old
     assert {name: opened[name] for name in saved} == saved
 
 

@@ -7,6 +7,7 @@ from reliability_core import Earthquake
 from reliability_core.hazard.earthquake import mechanism_of_rake
 from reliability_core.hazard.ground_motion import Measure
 from reliability_core.hazard.registry import MODELS
+from reliability_core.hazard.shaking import ModelledShaking
 from tests.support.networks import rows
 
 COLUMNS = {Measure.PGA: ("pga", "g"), Measure.PGV: ("pgv", "cms"), Measure.SA1: ("sa10", "g")}
@@ -14,7 +15,8 @@ COLUMNS = {Measure.PGA: ("pga", "g"), Measure.PGV: ("pgv", "cms"), Measure.SA1: 
 
 def predict(model, measure, magnitude, km, vs30=760.0, **earthquake):
     source = Earthquake(x=0, y=0, magnitude=magnitude, **earthquake)
-    motion = MODELS[model].predict(measure, source, np.array([km], float), vs30)
+    shaking = ModelledShaking(source, MODELS[model], vs30, geographic=False)
+    motion = shaking.at_points(measure, np.array([[km, 0.0]]))
     return math.exp(motion.ln_median[0]), *(np.ravel(sigma)[0] for sigma in motion[1:])
 
 

@@ -1,0 +1,80 @@
+"""The map after a real earthquake, improving as better data arrives."""
+
+from functools import partial
+
+import streamlit as st
+
+from quakereach.dashboard import panel, state
+from quakereach.dashboard.answer import Answer, current_answer
+from quakereach.dashboard.job import refresh_until_finished
+from quakereach.dashboard.live import banner, history, reports, source
+from quakereach.dashboard.live.controls import show_controls
+from quakereach.dashboard.look import map_and_panel, open_page
+from quakereach.dashboard.mapview import show_answer
+from quakereach.dashboard.widgets import notices, shown_errors
+from quakereach.live.mapping import event_map
+from reliability_core import InputError, Scenario
+from reliability_core.exposure import Exposure
+
+view, network = open_page("event", "version", "drill", with_shaking=False)
+
+with shown_errors():
+    show_controls(network)
+    if not network.geographic:
+        raise InputError("This network is on a plane, so real earthquakes cannot reach it.")
+    news = banner.news()
+    version, drill = source.shown_version(), source.drill()
+    banner.show_banner(version, news)
+    map_column, panel_column = map_and_panel()
+    warnings = banner.shortfalls(version)
+    if state.parameter("event") and not source.store().find([state.parameter("event") or ""]):
+        warnings.append("The earthquake in this link is not stored here. Look it up by its id.")
+
+    if version and not version.situation.withdrawn:
+        exposure, about_event = event_map(
+            source.store(), version, view.network, network, view.scenario
+        )
+        answer = current_answer(exposure, view.settings, "live")
+        with map_column:
+            show_answer(
+                answer,
+                marks=[reports.chosen_mark(network)],
+                on_click=reports.choose_link,
+                hint="Click a link to report on it",
+                reserved_px=265,
+            )
+        with panel_column:
+            with st.container():
+                reports.report_form(version, network)
+            panel.show_answer(
+                answer,
+                happened=True,
+                warnings=[
+                    *warnings,
+                    *history.newer_things(version),
+                    *about_event,
+                    *([drill.script["invented"]] if drill else []),
+                ],
+                tabs={
+                    "Reports": partial(reports.reports_tab, version, network),
+                    "Versions": partial(history.history_tab, version),
+                },
+            )
+    else:
+        with map_column:
+            show_answer(Answer(Exposure(network, Scenario()), view.settings), reserved_px=265)
+        with panel_column:
+            notices("warning", warnings)
+            if version:
+                panel.headline(f"{version.situation.withdrawn} Its map is withdrawn.")
+                history.history_tab(version)
+            elif drill or banner.status().state == "current":
+                panel.headline("USGS reports no earthquake that passes the filter.")
+            else:
+                panel.headline("It is not known whether there has been an earthquake.")
+                if not source.watch().on:
+                    st.caption(
+                        "Turn on **Watch USGS**, look up an event, open files, or run a drill."
+                    )
+
+refresh_until_finished()

@@ -1,0 +1,44 @@
+"""The command line's shaking from USGS: an event's id, or its files."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from quakereach.live import intake
+from quakereach.live.client import UsgsClient
+from quakereach.live.ladder import RUNGS, Version
+from quakereach.live.store import Store
+from reliability_core import Earthquake, InputError, ShakeMap
+from reliability_core.formats.usgs.bundle import read_bundle
+
+
+class Reported(NamedTuple):
+    earthquake: Earthquake
+    shakemap: ShakeMap | None
+    note: str
+    warnings: list[str]
+
+
+def reported_shaking(event: str | None, files: list[Path], *, needs_grid: bool) -> Reported:
+    """`event` is a USGS id or a file. Nothing is kept in the user's data folder."""
+    store, warnings = Store(None), []
+    version: Version | None = None
+    if event is not None and (Path(event).suffix or Path(event).is_file()):
+        files = [Path(event), *files]
+    elif event is not None:
+        version, shortfall = intake.look_up(store, UsgsClient.from_settings(), event, "")
+        warnings += [f"The map is not the best that USGS has. {shortfall}"] * bool(shortfall)
+    bundle = read_bundle(files)
+    if needs_grid and not bundle.grid:
+        raise InputError("--shakemap needs a ShakeMap's grid.xml. Give an event with --event.")
+    if len(bundle.events) > 1:
+        raise InputError(
+            f"{files[0]} lists {len(bundle.events)} earthquakes. Give a file of one, or its id."
+        )
+    named = bundle.events[0] if bundle.events and not version else None
+    situation = intake.take_files(store, bundle, named, "", version).situation
+    return Reported(
+        situation.earthquake,
+        store.shakemap(situation),
+        f"{situation.event.title} ({situation.event.id}): {RUNGS[situation.rung]}.",
+        [*warnings, *situation.all_warnings()],
+    )

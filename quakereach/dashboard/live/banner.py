@@ -1,0 +1,97 @@
+"""The strip that says whether the page is current. It also notices when there is news."""
+
+import time
+from html import escape
+
+import streamlit as st
+
+from quakereach.dashboard import state
+from quakereach.dashboard.live import source
+from quakereach.live.drill import Drill
+from quakereach.live.ladder import RUNGS, Version
+from quakereach.live.status import NOT_WATCHING, Status, ago, utc_text, watch_status
+from reliability_core import InputError
+
+_TICK_S = 1
+_DRILL_STEP_S = 8
+
+
+def status() -> Status:
+    watch = source.watch()
+    if not watch.on:
+        return NOT_WATCHING
+    try:
+        return watch_status(source.shared_watcher(), state.view().network, watch)
+    except InputError as error:
+        return Status("stale", f"STALE. {error}")
+
+
+def shortfalls(version: Version | None) -> list[str]:
+    """What the last poll could not get, though the feed itself came."""
+    if source.drill() or status().state not in ("current", "stale"):
+        return []
+    try:
+        health = source.shared_watcher().health
+    except InputError:
+        return []
+    shortfall = health.shortfalls.get(version.event_key) if version else None
+    late = [f"This map may be out of date, and is being retried. {shortfall}"] if shortfall else []
+    return [*late, *health.notes]
+
+
+def news() -> object:
+    """The page must be drawn again when this changes."""
+    drill = source.drill()
+    if drill:
+        return drill.step, drill.store.revision()
+    return source.store().revision(), status().state, shortfalls(source.shown_version())
+
+
+@st.fragment(run_every=_TICK_S)
+def show_banner(version: Version | None, drawn: object) -> None:
+    drill = source.drill()
+    playing = drill and not st.session_state.get("drill_paused")
+    if drill and playing and time.time() - drill.stepped_s > _DRILL_STEP_S:
+        drill.advance()
+    if news() != drawn:
+        st.rerun()
+    kind, text = ("drill", _drill_text(drill)) if drill else status()
+    # Only the server can say that it is alive. If it stops, the style sheet shows the last line.
+    st.html(
+        f"""
+        <div class="qr-banner" data-state="{kind}" role="status">
+          <span class="qr-banner-text">{escape(text)}</span>
+          <span class="qr-lost" data-tick="{time.time()}">STALE. This page has lost contact with
+          its server since {utc_text(time.time())}.</span>
+        </div>
+        {_event_line(version) if version else ""}
+        """
+    )
+
+
+def _drill_text(drill: Drill) -> str:
+    count = len(drill.script["steps"])
+    return (
+        f"DRILL, not a real earthquake. {drill.script['title']}, step {drill.step + 1} of {count}: "
+        f"{drill.caption}"
+    )
+
+
+def _event_line(version: Version) -> str:
+    situation, now_s = version.situation, time.time()
+    event = situation.event
+    rungs = "".join(
+        f"<li{' aria-current=step' if rung == situation.rung else ''}>{title}</li>"
+        for rung, title in enumerate(RUNGS)
+    )
+    age = f", {ago(now_s - event.time.timestamp())}" if event.time else ""
+    review = "reviewed" if event.reviewed else "not known to be reviewed"
+    return f"""
+        <div class="qr-event">
+          <div><b>{escape(event.title)}</b>
+          {escape(event.id)}, {utc_text(event.time)}{age}, {review}
+          <br><span class="qr-version">Version {version.number}, received
+          {ago(now_s - version.received_s)}: {escape(version.change)}</span></div>
+          <ol class="qr-ladder">{rungs}</ol>
+        </div>
+        """

@@ -1,0 +1,77 @@
+"""The Live page's toolbar: watching, choosing an event, and the menus."""
+
+import streamlit as st
+
+from quakereach.dashboard import catalogue, menus, state
+from quakereach.dashboard.live import finding, source
+from quakereach.dashboard.look import toolbar
+from quakereach.dashboard.widgets import bound, choice, field, guarded, number
+from quakereach.live.drill import Drill, drill_scripts
+from quakereach.live.status import utc_text
+from reliability_core import Network
+
+
+def show_controls(network: Network) -> None:
+    view, drill = state.view(), source.drill()
+    with toolbar():
+        arguments = bound("network", view.network, _choose_network)
+        choice("Network", catalogue.network_titles(), width=262, **arguments)
+        if not network.geographic:
+            return
+        if drill:
+            _drill_buttons(drill)
+        else:
+            _event_choice(view.network)
+            st.toggle("Watch USGS", **field(source.change_watch, source.watch(), "on"))
+        with st.container(horizontal=True, width="content", gap="xsmall"):
+            if not drill:
+                with st.popover("Filter"):
+                    _filter_menu()
+                with st.popover("Look up"):
+                    finding.look_up_menu(network)
+                with st.popover("Files"):
+                    finding.files_menu(network)
+                with st.popover("Drill"):
+                    for name, script in drill_scripts().items():
+                        st.button(script["title"], on_click=source.start_drill, args=(name,))
+            with st.popover("Models"):
+                menus.models_menu(network, view)
+            with st.popover("Map"):
+                menus.map_menu(view)
+
+
+def _choose_network(key: str) -> None:
+    state.choose_network(key)
+    state.set_parameters(event=None, version=None, drill=None)
+
+
+def _event_choice(network: str) -> None:
+    titles = {"": "Automatic: the one that matters most"}
+    shown = source.store().find([state.parameter("event") or ""])
+    for version in [*source.store().latest(network), *shown]:
+        event = version.situation.event
+        withdrawn = " (withdrawn)" if version.situation.withdrawn else ""
+        titles[event.id] = f"{event.title}, {utc_text(event.time)}{withdrawn}"
+    current = shown[0].situation.event.id if shown else ""
+    arguments = bound("event", current, lambda one: state.set_parameters(event=one, version=None))
+    choice("Earthquake", titles, **arguments)
+
+
+def _filter_menu() -> None:
+    watch = source.watch()
+    number("Smallest magnitude", 0.5, **field(source.change_watch, watch, "smallest_magnitude"))
+    number("Within (km of the network)", 50.0, **field(source.change_watch, watch, "within_km"))
+    st.caption("The watch and its filter are shared by every tab on this network.")
+
+
+def _drill_buttons(drill: Drill) -> None:
+    paused = st.session_state.get("drill_paused", False)
+    st.button(
+        "Play" if paused else "Pause",
+        on_click=lambda: st.session_state.update(drill_paused=not paused),
+        disabled=drill.is_over,
+    )
+    st.button("Next step", on_click=guarded(drill.advance), disabled=drill.is_over)
+    st.button("Start again", on_click=source.start_drill, args=(drill.name,))
+    st.button("End the drill", on_click=lambda: state.set_parameters(drill=None, event=None))
+    st.space("stretch")

@@ -1,0 +1,89 @@
+"""Where a tab's events come from: the server's one watcher, or a drill of its own."""
+
+from threading import Lock
+
+import streamlit as st
+
+from quakereach import settings
+from quakereach.dashboard import catalogue, state
+from quakereach.live.client import UsgsClient
+from quakereach.live.drill import Drill, drill_scripts
+from quakereach.live.ladder import Version
+from quakereach.live.mapping import foremost
+from quakereach.live.store import Store, Watch, user_store
+from quakereach.live.watcher import Watcher, Watches
+
+_watchers: dict[tuple[Store, str], Watcher] = {}
+_starting = Lock()
+
+
+def shared_watcher() -> Watcher:
+    """Started on first use. It polls only for networks whose watch is on."""
+    store = user_store()
+
+    def watches() -> Watches:
+        offered = catalogue.network_titles()
+        return {
+            key: (catalogue.get_network(key), watch)
+            for key, watch in store.watches().items()
+            if watch.on and key in offered
+        }
+
+    key = store, settings.usgs_url()
+    with _starting:
+        if key not in _watchers:
+            client = UsgsClient.from_settings()
+            _watchers[key] = Watcher(store, client, settings.poll_interval_s(), watches)
+            _watchers[key].start()
+        return _watchers[key]
+
+
+def watch() -> Watch:
+    return user_store().watches().get(state.view().network, Watch())
+
+
+def change_watch(**fields: object) -> None:
+    changed = watch().replace(**fields)
+    watcher = shared_watcher() if changed.on else None
+    user_store().set_watch(state.view().network, changed)
+    state.change()
+    if watcher:
+        watcher.wake()
+
+
+def drill() -> Drill | None:
+    """The one that the address bar names, if it is for the network in view."""
+    name = state.parameter("drill")
+    if name not in drill_scripts() or drill_scripts()[name]["network"] != state.view().network:
+        return None
+    if getattr(st.session_state.get("drill"), "name", None) != name:
+        st.session_state["drill"] = Drill(name)
+    return st.session_state["drill"]
+
+
+def start_drill(name: str) -> None:
+    st.session_state.update(drill=Drill(name), drill_paused=False)
+    state.choose_network(drill_scripts()[name]["network"])
+    state.set_parameters(drill=name, event=None, version=None)
+
+
+def store() -> Store:
+    replay = drill()
+    return replay.store if replay else user_store()
+
+
+def shown_version() -> Version | None:
+    """The one asked for in the address bar, or else the latest of the foremost watched event."""
+    events = store()
+    chosen = events.find([state.parameter("event") or ""])
+    if not chosen:
+        watched = events.latest(state.view().network, watched_only=True)
+        return foremost(watched, state.network())
+    versions = events.versions(chosen[0].event_key)
+    return next(
+        (one for one in versions if str(one.number) == state.parameter("version")), chosen[0]
+    )
+
+
+def show(version: Version) -> None:
+    state.set_parameters(event=version.situation.event.id, version=None)

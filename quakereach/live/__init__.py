@@ -1,0 +1,1 @@
+"""Following real earthquakes: the USGS service, what is known so far, and field reports."""

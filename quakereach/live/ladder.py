@@ -1,0 +1,123 @@
+"""What is known of one earthquake at one moment, and what changed since the moment before."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliability_core import Earthquake, InputError
+from reliability_core.formats.usgs.event import Event
+from reliability_core.hazard.earthquake import Quadrilateral
+from reliability_core.network.geometry import distances_km
+from reliability_core.values import Value
+
+RUNGS = ("Epicentre and model", "Finite rupture", "ShakeMap", "Revised ShakeMap")
+
+_FARTHEST_RUPTURE_KM = 300
+
+
+class Situation(Value):
+    """`grids` are digests of stored files. `product` marks the USGS product last taken whole."""
+
+    event: Event
+    rupture: tuple[Quadrilateral, ...] = ()
+    grids: tuple[str, ...] = ()
+    shakemap_version: str = ""
+    shakemaps_seen: int = 0
+    product: str = ""
+    withdrawn: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def rung(self) -> int:
+        """An index into `RUNGS`."""
+        if self.grids:
+            return 2 if self.shakemaps_seen == 1 else 3
+        return 1 if self.rupture else 0
+
+    @property
+    def earthquake(self) -> Earthquake:
+        return self.event.earthquake(rupture=self.rupture)
+
+    def all_warnings(self) -> list[str]:
+        """A grid's header never states its kind of magnitude, and its shaking does not need it."""
+        about_magnitude = self.event.magnitude_type or not self.grids
+        return [*self.warnings, *(self.event.warnings() if about_magnitude else ())]
+
+    def with_event(self, event: Event) -> "Situation":
+        """Old ids are kept, and so is what the new report is silent on. An older one is ignored."""
+        if 0 < event.updated_ms < self.event.updated_ms:
+            return self
+        kept: dict[str, Any] = {"ids": list(dict.fromkeys(event.ids + self.event.ids))}
+        if event.mechanism == "unspecified":
+            kept["mechanism"] = self.event.mechanism
+        return self.replace(event=event.replace(**kept), withdrawn="")
+
+    def with_rupture(self, rupture: tuple[Quadrilateral, ...]) -> "Situation":
+        if rupture:
+            corners = np.reshape(rupture, (-1, 3))[:, :2]
+            if (apart_km := distance_km(self.event, corners)) > _FARTHEST_RUPTURE_KM:
+                raise InputError(
+                    f"The rupture is {apart_km:,.0f} km from the epicentre of {self.event.title}. "
+                    "Check that it is this earthquake's, and that longitude comes first."
+                )
+        return self.replace(rupture=rupture)
+
+    def with_grids(self, digests: tuple[str, ...], version: str) -> "Situation":
+        is_new_map = digests[:1] not in ((), self.grids[:1])
+        return self.replace(
+            grids=digests, shakemap_version=version, shakemaps_seen=self.shakemaps_seen + is_new_map
+        )
+
+
+class Version(NamedTuple):
+    """One map of an event. `event_key` stays the same when its USGS id changes."""
+
+    event_key: int
+    number: int
+    received_s: float
+    change: str
+    situation: Situation
+
+
+def distance_km(event: Event, points: np.ndarray) -> float:
+    """To the nearest of them."""
+    return float(distances_km(np.array([event.lon, event.lat]), points, True).min())
+
+
+def describe_change(old: Situation | None, new: Situation) -> str:
+    """Empty when nothing that shows on the map is different."""
+    if old is None:
+        return "First report."
+    return " ".join([*_event_changes(old.event, new.event), *_product_changes(old, new)])
+
+
+def _event_changes(old: Event, new: Event) -> Iterator[str]:
+    if old.id != new.id:
+        yield f"Id changed from {old.id} to {new.id}."
+    sizes = [f"{one.magnitude:g} {one.magnitude_type}".strip() for one in (old, new)]
+    if sizes[0].lower() != sizes[1].lower():
+        yield f"Magnitude revised from {sizes[0]} to {sizes[1]}."
+    # The feed and the details round differently.
+    if moved_km := round(distance_km(old, np.array([[new.lon, new.lat]])), 1):
+        yield f"Epicentre moved {moved_km:.1f} km."
+    if round((old.depth_km or 0) - (new.depth_km or 0), 1):
+        yield "Depth now unknown." if new.depth_km is None else f"Depth now {new.depth_km:g} km."
+    if old.mechanism != new.mechanism:
+        yield f"Mechanism now {new.mechanism}."
+
+
+def _product_changes(old: Situation, new: Situation) -> Iterator[str]:
+    if old.rupture != new.rupture:
+        verb = "withdrawn" if not new.rupture else "revised" if old.rupture else "added"
+        yield f"Rupture {verb}."
+    if old.grids[:1] != new.grids[:1]:
+        yield (
+            f"ShakeMap version {new.shakemap_version} arrived."
+            if new.grids
+            else "ShakeMap withdrawn."
+        )
+    elif old.grids != new.grids:
+        yield f"The ShakeMap's uncertainty file was {'added' if new.grids[1:] else 'dropped'}."
+    if old.withdrawn != new.withdrawn:
+        yield new.withdrawn or "Reinstated."

@@ -1,0 +1,238 @@
+"""Events, their map versions and field reports, kept in SQLite."""
+
+import hashlib
+import json
+import time
+import zlib
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import Field
+
+from quakereach import settings
+from quakereach.database import Database
+from quakereach.live.ladder import Situation, Version, describe_change
+from reliability_core import ShakeMap
+from reliability_core.formats.files import File
+from reliability_core.formats.reports import FieldReport
+from reliability_core.formats.usgs.bundle import Bundle, read_bundle
+from reliability_core.values import Value
+
+_MIGRATIONS = (
+    """
+    CREATE TABLE events (key INTEGER PRIMARY KEY);
+    CREATE TABLE event_ids (id TEXT PRIMARY KEY, event INTEGER NOT NULL REFERENCES events);
+    CREATE TABLE listings (
+        event INTEGER NOT NULL REFERENCES events, network TEXT NOT NULL,
+        watched INTEGER NOT NULL, PRIMARY KEY (event, network));
+    CREATE TABLE versions (
+        event INTEGER NOT NULL REFERENCES events, number INTEGER NOT NULL,
+        received_s REAL NOT NULL, change TEXT NOT NULL, situation TEXT NOT NULL,
+        PRIMARY KEY (event, number));
+    CREATE TABLE files (digest TEXT PRIMARY KEY, deflated BLOB NOT NULL);
+    CREATE TABLE reports (
+        key INTEGER PRIMARY KEY, event INTEGER NOT NULL REFERENCES events, network TEXT NOT NULL,
+        link TEXT NOT NULL, failed INTEGER NOT NULL, time TEXT NOT NULL, note TEXT NOT NULL,
+        batch INTEGER NOT NULL, undone INTEGER NOT NULL DEFAULT 0);
+    CREATE TABLE watches (network TEXT PRIMARY KEY, watch TEXT NOT NULL);
+    CREATE TABLE polls (network TEXT PRIMARY KEY, last_good_s REAL NOT NULL)
+    """,
+)
+_SHAKEMAPS_IN_MEMORY = 3
+
+
+class Watch(Value):
+    """Which earthquakes matter to a network."""
+
+    on: bool = False
+    smallest_magnitude: float = Field(default=4.0, ge=0, le=10)
+    within_km: float = Field(default=200.0, gt=0, le=20_000)
+
+
+class KeptReport(NamedTuple):
+    """Reports added together share a `batch`."""
+
+    key: int
+    batch: int
+    undone: bool
+    report: FieldReport
+
+
+class Store:
+    def __init__(self, path: Path | None) -> None:
+        self._database = Database(path, _MIGRATIONS)
+        self._rows = self._database.rows
+        self.transaction = self._database.transaction
+        self._shakemaps: dict[tuple[str, ...], ShakeMap] = {}
+
+    def revision(self) -> object:
+        """Differs whenever anything that a page shows does. A quiet poll is no change."""
+        return self._rows(
+            """SELECT (SELECT count(*) FROM versions), (SELECT count(*) FROM listings),
+            (SELECT group_concat(key) FROM reports WHERE NOT undone),
+            (SELECT group_concat(network || watch) FROM watches)"""
+        )
+
+    def find(self, ids: Iterable[str]) -> list[Version]:
+        """The latest version of each event that has had one of the ids, oldest event first."""
+        keys = self._rows(
+            "SELECT DISTINCT event FROM event_ids WHERE id IN (SELECT value FROM json_each(?)) "
+            "ORDER BY event",
+            json.dumps([name.lower() for name in ids]),
+        )
+        return [self.versions(key)[-1] for (key,) in keys]
+
+    def versions(self, event_key: int) -> list[Version]:
+        rows = self._rows("SELECT * FROM versions WHERE event = ? ORDER BY number", event_key)
+        return list(map(_version, rows))
+
+    def latest(self, network: str, *, watched_only: bool = False) -> list[Version]:
+        """Of each of the network's events, newest event first."""
+        rows = self._rows(
+            """SELECT event, max(number), received_s, change, situation FROM versions
+            JOIN listings USING (event) WHERE network = ? AND watched >= ? GROUP BY event""",
+            network,
+            watched_only,
+        )
+        versions = map(_version, rows)
+        return sorted(versions, key=lambda one: -(one.situation.event.time_ms or 0))
+
+    def record(self, event_key: int | None, situation: Situation) -> Version:
+        """Add a version, or touch up the last if the map is the same. No key is a new event."""
+        with self.transaction():
+            if event_key is None:
+                ((event_key,),) = self._rows("INSERT INTO events DEFAULT VALUES RETURNING key")
+            assert event_key is not None
+            last = next(reversed(self.versions(event_key)), None)
+            if last and last.situation == situation:
+                return last
+            change = describe_change(last.situation if last else None, situation)
+            if last and not change:
+                version = last._replace(situation=situation)
+            else:
+                version = Version(
+                    event_key, last.number + 1 if last else 1, time.time(), change, situation
+                )
+            self._rows(
+                "REPLACE INTO versions VALUES (?, ?, ?, ?, ?)",
+                *version[:-1],
+                situation.model_dump_json(),
+            )
+            for name in situation.event.ids:
+                self._rows("INSERT OR IGNORE INTO event_ids VALUES (?, ?)", name.lower(), event_key)
+            return version
+
+    def list_under(self, event_key: int, network: str, *, watched: bool) -> None:
+        self._rows(
+            "INSERT INTO listings VALUES (?, ?, ?) "
+            "ON CONFLICT DO UPDATE SET watched = 1 WHERE excluded.watched AND NOT watched",
+            event_key,
+            network,
+            watched,
+        )
+
+    def merge(self, duplicate_key: int, into_key: int) -> None:
+        """Two events turned out to be one. The duplicate's ids, listings and reports move over."""
+        with self.transaction():
+            for table in ("event_ids", "reports", "listings"):
+                statement = f"UPDATE OR IGNORE {table} SET event = ? WHERE event = ?"
+                self._rows(statement, into_key, duplicate_key)
+            self._rows("DELETE FROM listings WHERE event = ?", duplicate_key)
+
+    def keep_grids(self, bundle: Bundle) -> tuple[str, ...]:
+        """The original files are kept, so that no format of ours stands between them and a map."""
+        digests = tuple(hashlib.sha256(file.content).hexdigest() for file in bundle.grid_files)
+        for digest, file in zip(digests, bundle.grid_files, strict=True):
+            if not self._rows("SELECT 1 FROM files WHERE digest = ?", digest):
+                deflated = zlib.compress(file.content, 1)
+                self._rows("INSERT OR IGNORE INTO files VALUES (?, ?)", digest, deflated)
+        if bundle.grid:
+            self._remember(digests, bundle.grid.shakemap)
+        return digests
+
+    def shakemap(self, situation: Situation) -> ShakeMap | None:
+        if not situation.grids:
+            return None
+        if known := self._shakemaps.get(situation.grids):
+            return known
+        query = "SELECT deflated FROM files WHERE digest = ?"
+        files = [
+            File(one, zlib.decompress(self._rows(query, one)[0][0])) for one in situation.grids
+        ]
+        grid = read_bundle(files).grid
+        return grid and self._remember(situation.grids, grid.shakemap)
+
+    def _remember(self, digests: tuple[str, ...], shakemap: ShakeMap) -> ShakeMap:
+        recent = [*self._shakemaps.items(), (digests, shakemap)]
+        self._shakemaps = dict(recent[-_SHAKEMAPS_IN_MEMORY:])
+        return shakemap
+
+    def add_reports(self, event_key: int, network: str, reports: Iterable[FieldReport]) -> int:
+        """Returns how many were new: loading one file twice adds nothing."""
+        with self.transaction():
+            ((batch,),) = self._rows("SELECT coalesce(max(batch), 0) + 1 FROM reports")
+            standing = set(self.standing_reports(event_key, network))
+            new = [report for report in dict.fromkeys(reports) if report not in standing]
+            for link, failed, seen, note in new:
+                self._rows(
+                    "INSERT INTO reports (event, network, link, failed, time, note, batch) "
+                    "VALUES (?, ?, ?, ?, ?, ?, ?)",
+                    *(event_key, network, link, failed, seen.isoformat(), note, batch),
+                )
+            return len(new)
+
+    def reports(self, event_key: int, network: str) -> list[KeptReport]:
+        rows = self._rows(
+            "SELECT key, batch, undone, link, failed, time, note FROM reports "
+            "WHERE event = ? AND network = ? ORDER BY key",
+            event_key,
+            network,
+        )
+        return [
+            KeptReport(
+                key,
+                batch,
+                bool(undone),
+                FieldReport(link, bool(failed), datetime.fromisoformat(seen), note),
+            )
+            for key, batch, undone, link, failed, seen, note in rows
+        ]
+
+    def standing_reports(self, event_key: int, network: str) -> list[FieldReport]:
+        return [kept.report for kept in self.reports(event_key, network) if not kept.undone]
+
+    def set_undone(self, keys: Iterable[int], undone: bool) -> None:
+        """An undone report stays on file, and can be restored."""
+        statement = "UPDATE reports SET undone = ? WHERE key IN (SELECT value FROM json_each(?))"
+        self._rows(statement, undone, json.dumps(list(keys)))
+
+    def watches(self) -> dict[str, Watch]:
+        rows = self._rows("SELECT network, watch FROM watches")
+        return {network: Watch(**json.loads(watch)) for network, watch in rows}
+
+    def set_watch(self, network: str, watch: Watch) -> None:
+        self._rows("REPLACE INTO watches VALUES (?, ?)", network, watch.model_dump_json())
+
+    def last_good_poll_s(self, network: str) -> float | None:
+        rows = self._rows("SELECT last_good_s FROM polls WHERE network = ?", network)
+        return rows[0][0] if rows else None
+
+    def note_good_poll(self, network: str, at_s: float) -> None:
+        self._rows("REPLACE INTO polls VALUES (?, ?)", network, at_s)
+
+
+def _version(row: tuple[Any, ...]) -> Version:
+    event_key, number, received_s, change, situation = row
+    return Version(event_key, number, received_s, change, Situation(**json.loads(situation)))
+
+
+def user_store() -> Store:
+    return _store_in(settings.data_folder())
+
+
+@cache
+def _store_in(folder: Path) -> Store:
+    return Store(folder / "live.sqlite")

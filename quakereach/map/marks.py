@@ -1,0 +1,74 @@
+"""Things picked out on the map: ruptures, reported links, cuts and routes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from quakereach.map.frame import frame_of
+from reliability_core import Network
+from reliability_core.exposure import Exposure
+from reliability_core.hazard.rupture import rupture_corners
+
+FAILED, WORKING, CHOSEN, DOUBTFUL = "#e3120b", "#00a676", "#1f8fff", "#6b7482"
+_RUPTURE = "#11151c"
+
+
+class Mark(NamedTuple):
+    """A halo under some links, or a ring around some nodes. `label` goes in the legend."""
+
+    label: str
+    colour: str
+    links: Sequence[int] = ()
+    nodes: Sequence[int] = ()
+    badge: Literal["", "✕", "✓", "+"] = ""
+
+
+def exposure_marks(exposure: Exposure) -> Iterator[Mark]:
+    scenario, index = exposure.scenario, exposure.network.link_index
+    yield Mark("Beyond the ShakeMap", DOUBTFUL, np.flatnonzero(exposure.unmapped_links).tolist())
+    yield Mark(
+        "Confirmed failed", FAILED, [index[one] for one in scenario.confirmed_failed], (), "✕"
+    )
+    working = [index[link] for link in scenario.confirmed_working]
+    yield Mark("Confirmed working", WORKING, working, (), "✓")
+
+
+def _feature(shape: str, coordinates: Any, **properties: str) -> dict[str, Any]:
+    geometry = {"type": shape, "coordinates": np.round(coordinates, 6).tolist()}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def mark_features(network: Network, marks: Sequence[Mark]) -> list[dict[str, Any]]:
+    on_map, features = frame_of(network).to_map(network.coordinates), []
+    for mark in marks:
+        if len(mark.links):
+            lines = on_map[network.link_ends[list(mark.links)]]
+            features.append(_feature("MultiLineString", lines, kind="halo", colour=mark.colour))
+            if mark.badge:
+                look = {"kind": "badge", "colour": mark.colour, "badge": mark.badge}
+                features.append(_feature("MultiPoint", lines.mean(axis=1), **look))
+        if len(mark.nodes):
+            points = on_map[list(mark.nodes)]
+            features.append(_feature("MultiPoint", points, kind="ring", colour=mark.colour))
+    return features
+
+
+def mark_keys(marks: Sequence[Mark]) -> list[tuple[str, str, str]]:
+    """For the legend: the symbol, the label and the colour."""
+    return [
+        ("halo" if len(mark.links) else "ring", mark.label, mark.colour)
+        for mark in marks
+        if mark.label and (len(mark.links) or len(mark.nodes))
+    ]
+
+
+def rupture_features(exposure: Exposure) -> list[dict[str, Any]]:
+    """Each plane as seen from above, with its top edge drawn heavier."""
+    network, features = exposure.network, []
+    for earthquake in exposure.earthquakes:
+        for corners in rupture_corners(earthquake, network.geographic):
+            ring = frame_of(network).to_map(corners[[0, 1, 2, 3, 0], :2])
+            features.append(_feature("Polygon", [ring], kind="rupture", colour=_RUPTURE))
+            features.append(_feature("LineString", ring[:2], kind="top edge", colour=_RUPTURE))
+    return features

@@ -1,0 +1,76 @@
+"""Field reports: a link seen failed or working, at a time, with a note."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from reliability_core.errors import InputError
+from reliability_core.formats.files import File
+from reliability_core.formats.table import Row, read_table, to_csv
+from reliability_core.network.model import Network
+from reliability_core.scenario import Scenario
+
+_ALIASES = {"link": "edge", "link_id": "edge", "edge_id": "edge", "state": "status"}
+_STATUSES = {"failed": True, "working": False}
+
+
+class FieldReport(NamedTuple):
+    link: str
+    failed: bool
+    time: datetime
+    note: str = ""
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.failed else "working"
+
+
+def with_reports(scenario: Scenario, reports: Iterable[FieldReport]) -> Scenario:
+    """Of several reports on one link the latest counts, and of equal times the last given."""
+    failed = dict.fromkeys(scenario.confirmed_failed, True)
+    failed |= dict.fromkeys(scenario.confirmed_working, False)
+    failed |= {report.link: report.failed for report in sorted(reports, key=lambda one: one.time)}
+    return scenario.replace(
+        confirmed_failed=sorted(link for link in failed if failed[link]),
+        confirmed_working=sorted(link for link in failed if not failed[link]),
+    )
+
+
+def parse_time(text: str) -> datetime:
+    """ISO 8601, in UTC unless it says otherwise."""
+    try:
+        time = datetime.fromisoformat(text.upper().removesuffix("UTC").removesuffix("GMT").strip())
+        return (time if time.tzinfo else time.replace(tzinfo=UTC)).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"The time {text!r} is unclear. Write it as 2026-01-17 12:30, in UTC, or with an "
+            "offset such as -08:00."
+        ) from None
+
+
+def read_reports(
+    source: Path | File, network: Network
+) -> tuple[list[FieldReport], tuple[str, ...]]:
+    """The reports and any reading warnings. One with no time is taken as made now."""
+    table = read_table(source, ("edge", "status"), _ALIASES)
+    now = datetime.now(UTC)
+    return [_report(row, network, now) for row in table.rows], table.warnings
+
+
+def _report(row: Row, network: Network, now: datetime) -> FieldReport:
+    if row.text("edge") not in network.link_index:
+        raise row.error(f"edge is {row.text('edge')!r}, which is not a link of this network.")
+    status = row.text("status").lower().removeprefix("confirmed").strip()
+    if status not in _STATUSES:
+        raise row.error(f"status is {row.text('status')!r}. Use failed or working.")
+    try:
+        time = parse_time(row.text("time")) if row.optional("time") else now
+    except InputError as error:
+        raise row.error(str(error)) from None
+    return FieldReport(row.text("edge"), _STATUSES[status], time, row.optional("note"))
+
+
+def reports_csv(reports: Iterable[FieldReport]) -> str:
+    rows = ((one.link, one.status, one.time.isoformat(), one.note) for one in reports)
+    return to_csv(("edge", "status", "time", "note"), rows)

@@ -1,0 +1,80 @@
+"""An earthquake as a catalogue reports it."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from reliability_core.errors import InputError
+from reliability_core.formats.reports import parse_time
+from reliability_core.hazard.earthquake import DEEPEST_KM, Earthquake, Mechanism
+from reliability_core.values import Value
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class Event(Value):
+    """`ids` are all the names it has had, the preferred one first."""
+
+    ids: tuple[str, ...] = Field(min_length=1)
+    time_ms: int | None = Field(default=None, ge=-6 * 10**13, le=2 * 10**14)
+    updated_ms: float = 0
+    lon: float = Field(ge=-360, le=360)
+    lat: float = Field(ge=-90, le=90)
+    depth_km: float | None = None
+    magnitude: float = Field(ge=-10, le=10)
+    magnitude_type: str = ""
+    mechanism: Mechanism = "unspecified"
+    place: str = ""
+    reviewed: bool = False
+
+    @field_validator("lon")
+    @classmethod
+    def _within_180(cls, lon: float) -> float:
+        return lon if abs(lon) <= 180 else (lon + 180) % 360 - 180
+
+    @property
+    def id(self) -> str:
+        return self.ids[0]
+
+    @property
+    def time(self) -> datetime | None:
+        return None if self.time_ms is None else _EPOCH + timedelta(milliseconds=self.time_ms)
+
+    @property
+    def title(self) -> str:
+        return f"M{self.magnitude:g} {self.place or self.id}"
+
+    def earthquake(self, **rupture: Any) -> Earthquake:
+        """Catalogues measure depth from sea level, so it can be negative."""
+        return Earthquake(
+            magnitude=self.magnitude,
+            lon=self.lon,
+            lat=self.lat,
+            depth_km=min(max(self.depth_km or 0.0, 0.0), DEEPEST_KM),
+            mechanism=self.mechanism,
+            **rupture,
+        )
+
+    def warnings(self) -> Iterator[str]:
+        if not self.magnitude_type.lower().startswith("mw"):
+            kind = (
+                f"is {self.magnitude_type}, not" if self.magnitude_type else "is not stated to be"
+            )
+            yield f"The magnitude {kind} Mw. The ground-motion model uses it as if it were."
+
+
+def time_ms(text: str) -> int | None:
+    """None if the text is no time: nothing is calculated from it."""
+    try:
+        return round((parse_time(text) - _EPOCH) / timedelta(milliseconds=1))
+    except InputError:
+        return None
+
+
+def check_is_earthquake(name: str, kind: str, magnitude: float | None) -> None:
+    if kind and kind.lower() != "earthquake" and not kind.lower().startswith("induced"):
+        raise InputError(f"Event {name} is not an earthquake: its type is {kind!r}.")
+    if magnitude is None:
+        raise InputError(f"Event {name} has no magnitude, so no shaking follows from it.")

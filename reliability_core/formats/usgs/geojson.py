@@ -1,0 +1,134 @@
+"""The USGS's GeoJSON: summary feeds, query results, and one event's detail."""
+
+from typing import Any, NamedTuple
+
+from reliability_core.errors import InputError
+from reliability_core.formats.documents import as_list, as_mapping, as_number, as_text
+from reliability_core.formats.usgs.event import Event, check_is_earthquake
+from reliability_core.hazard.earthquake import Mechanism, mechanism_of_rake
+
+
+class Withdrawn(InputError):
+    """The catalogue no longer holds that this was an earthquake."""
+
+
+class Feed(NamedTuple):
+    """`skipped` has the reason for each blast and the like; `unreadable`, for each broken entry."""
+
+    events: list[Event]
+    skipped: list[str]
+    unreadable: list[str]
+    generated_ms: float | None
+
+
+class Products(NamedTuple):
+    """The addresses in the preferred ShakeMap. `stamp` changes whenever it does."""
+
+    stamp: str
+    grid: str
+    uncertainty: str
+    rupture: str
+
+
+class Detail(NamedTuple):
+    event: Event
+    shakemap: Products | None
+
+
+def parse_feed(document: Any) -> Feed:
+    features = as_mapping(document).get("features")
+    if not isinstance(features, list):
+        raise InputError("This is not a list of events: it has no 'features'.")
+    feed = Feed([], [], [], as_number(as_mapping(document.get("metadata")).get("generated")))
+    for feature in features:
+        try:
+            feed.events.append(_event(as_mapping(feature)))
+        except Withdrawn as reason:
+            feed.skipped.append(str(reason))
+        except InputError as reason:
+            feed.unreadable.append(str(reason))
+    return feed
+
+
+def parse_detail(document: Any) -> Detail:
+    event = _event(as_mapping(document))
+    products = as_mapping(document["properties"].get("products"))
+    event = event.replace(mechanism=_mechanism(products))
+    return Detail(event, _shakemap(_preferred(products, "shakemap")))
+
+
+def _event(feature: dict[str, Any]) -> Event:
+    properties, name = as_mapping(feature.get("properties")), as_text(feature.get("id"))
+    if not name or "mag" not in properties:
+        raise InputError("This is not a USGS event, which has an 'id' and a property 'mag'.")
+    status, magnitude = as_text(properties.get("status")).lower(), as_number(properties["mag"])
+    if status == "deleted":
+        raise Withdrawn(f"Event {name} was deleted.")
+    if magnitude is None and properties["mag"] is not None:
+        raise InputError(f"Event {name} has a magnitude that is not a number.")
+    try:
+        check_is_earthquake(name, as_text(properties.get("type")), magnitude)
+    except InputError as reason:
+        raise Withdrawn(str(reason)) from None
+    position = as_list(as_mapping(feature.get("geometry")).get("coordinates"))
+    lon, lat, depth_km = map(as_number, [*position, None, None, None][:3])
+    time = as_number(properties.get("time"))
+    try:
+        return Event.read(
+            ids=list(
+                dict.fromkeys(filter(None, [name, *as_text(properties.get("ids")).split(",")]))
+            ),
+            time_ms=None if time is None else round(time),
+            updated_ms=as_number(properties.get("updated")) or 0,
+            lon=lon,
+            lat=lat,
+            depth_km=depth_km,
+            magnitude=magnitude,
+            magnitude_type=as_text(properties.get("magType")),
+            place=as_text(properties.get("place")),
+            reviewed=status == "reviewed",
+        )
+    except InputError as error:
+        raise InputError(f"In event {name}, {error}") from None
+
+
+def _preferred(products: dict[str, Any], kind: str) -> dict[str, Any]:
+    standing = [
+        product
+        for product in map(as_mapping, as_list(products.get(kind)))
+        if as_text(product.get("status")).upper() != "DELETE"
+    ]
+    return max(
+        standing,
+        key=lambda one: [
+            as_number(one.get(name)) or 0 for name in ("preferredWeight", "updateTime")
+        ],
+        default={},
+    )
+
+
+def _mechanism(products: dict[str, Any]) -> Mechanism:
+    """Either nodal plane may be the fault, so a mechanism counts only if they agree on it."""
+    for kind in ("moment-tensor", "focal-mechanism"):
+        properties = as_mapping(_preferred(products, kind).get("properties"))
+        rakes = [as_number(properties.get(f"nodal-plane-{plane}-rake")) for plane in (1, 2)]
+        if kinds := {mechanism_of_rake(rake) for rake in rakes if rake is not None}:
+            return kinds.pop() if len(kinds) == 1 else "unspecified"
+    return "unspecified"
+
+
+def _shakemap(product: dict[str, Any]) -> Products | None:
+    contents = as_mapping(product.get("contents"))
+
+    def address(*paths: str) -> str:
+        urls = (as_text(as_mapping(contents.get(path)).get("url")) for path in paths)
+        return next(filter(None, urls), "")
+
+    grid = address("download/grid.xml.zip", "download/grid.xml")
+    uncertainty = address("download/uncertainty.xml.zip", "download/uncertainty.xml")
+    faults = [path for path in contents if path.endswith("_fault.txt")]
+    rupture = address("download/rupture.json", *faults)
+    if not grid and not rupture:
+        return None
+    stamp = f"{product.get('updateTime')} {grid} {uncertainty} {rupture}"
+    return Products(stamp, grid, uncertainty, rupture)

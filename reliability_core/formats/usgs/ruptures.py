@@ -1,0 +1,105 @@
+"""ShakeMap's rupture.json, and the fault text files of its version 3.5."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliability_core.errors import InputError
+from reliability_core.formats.documents import as_list, as_mapping, as_number, as_text
+from reliability_core.formats.usgs.event import Event, time_ms
+from reliability_core.hazard.earthquake import Earthquake, Mechanism, Quadrilateral
+
+# "ALL" comes with a rake of 0 even for thrusts, so the rake is never read.
+_MECHANISMS: dict[str, Mechanism] = {"SS": "strike-slip", "RS": "reverse", "NM": "normal"}
+
+
+class RuptureFile(NamedTuple):
+    """A point source has no quadrilaterals, and a file with no magnitude has no event."""
+
+    quadrilaterals: tuple[Quadrilateral, ...]
+    event: Event | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def is_rupture(document: Any) -> bool:
+    features = as_list(as_mapping(document).get("features"))
+    if len(features) != 1 or "mag" in as_mapping(as_mapping(features[0]).get("properties")):
+        return False
+    return bool(as_mapping(document.get("metadata")).keys() & {"reference", "mag", "magnitude"})
+
+
+def parse_rupture(document: Any) -> RuptureFile:
+    geometry = as_mapping(as_mapping(document["features"][0]).get("geometry"))
+    coordinates = as_list(geometry.get("coordinates"))
+    if geometry.get("type") == "Point":
+        quadrilaterals: tuple[Quadrilateral, ...] = ()
+        centre = [*coordinates, None, None, None][:3]
+    elif geometry.get("type") == "MultiPolygon":
+        # Each ring is a segment of the fault, not a hole.
+        quadrilaterals = _quadrilaterals([ring for part in coordinates for ring in as_list(part)])
+        corners = np.reshape(quadrilaterals, (-1, 3))
+        corners[:, 0] = np.unwrap(corners[:, 0], period=360)
+        centre = corners.mean(axis=0).round(4).tolist()
+    else:
+        raise InputError("A rupture's geometry is a Point or a MultiPolygon.")
+
+    metadata = as_mapping(document["metadata"])
+    magnitude = as_number(metadata.get("mag", metadata.get("magnitude")))
+    if magnitude is None:
+        return RuptureFile(quadrilaterals)
+    located = "lon" in metadata and "lat" in metadata
+    lon, lat, depth_km = (
+        (metadata.get(key) for key in ("lon", "lat", "depth")) if located else centre
+    )
+    event = Event.read(
+        ids=[as_text(metadata.get("id", metadata.get("eventid"))) or "rupture"],
+        time_ms=time_ms(as_text(metadata.get("time", metadata.get("eventtime")))),
+        lon=lon,
+        lat=lat,
+        depth_km=depth_km,
+        magnitude=magnitude,
+        mechanism=_MECHANISMS.get(as_text(metadata.get("mech")).upper(), "unspecified"),
+        place=as_text(metadata.get("locstring", metadata.get("title"))),
+    )
+    unlocated = "The rupture file has no epicentre, so the star is at the rupture's centre."
+    return RuptureFile(quadrilaterals, event, () if located else (unlocated,))
+
+
+def parse_fault_text(text: str) -> RuptureFile:
+    """Lines of longitude, latitude and depth. A line that starts with ">" ends a segment."""
+    rings: list[list[Any]] = [[]]
+    for number, line in enumerate(text.splitlines(), 1):
+        values = line.partition("#")[0].replace(",", " ").split()
+        if line.strip().startswith(">"):
+            rings.append([])
+        elif len(values) == 3 and None not in map(as_number, values):
+            rings[-1].append(values)
+        elif values:
+            raise InputError(f"Line {number} is not a fault's longitude, latitude and depth.")
+    rings = list(filter(None, rings))
+    # ShakeMap 3.5 also wrote latitude first.
+    if any(abs(float(point[1])) > 90 for ring in rings for point in ring):
+        rings = [[[lon, lat, depth] for lat, lon, depth in ring] for ring in rings]
+    return RuptureFile(_quadrilaterals(rings))
+
+
+def _quadrilaterals(rings: list[Any]) -> tuple[Quadrilateral, ...]:
+    """A ring is the top edge, then the bottom edge in reverse, then its first point again."""
+    found = []
+    for number, ring in enumerate(rings, 1):
+        points = [tuple(map(as_number, as_list(point))) for point in as_list(ring)]
+        if points and points[0] == points[-1]:
+            points.pop()
+        whole = all(len(point) == 3 and None not in point for point in points)
+        if len(points) < 4 or len(points) % 2 or not whole:
+            raise InputError(
+                f"Fault segment {number} needs as many bottom points as top points, two or more "
+                "of each, all with longitude, latitude and depth."
+            )
+        found += [
+            (points[top], points[top + 1], points[-top - 2], points[-top - 1])
+            for top in range(len(points) // 2 - 1)
+        ]
+    if not found:
+        raise InputError("It holds no fault segment.")
+    return Earthquake.read(magnitude=0, lon=0, lat=0, rupture=found).rupture

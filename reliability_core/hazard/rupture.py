@@ -1,0 +1,67 @@
+"""Finite ruptures: their size from a magnitude, and distances to them."""
+
+import math
+
+import numpy as np
+
+from reliability_core.arrays import FloatArray
+from reliability_core.hazard.earthquake import Earthquake, epicentre
+from reliability_core.hazard.ground_motion import Distances
+from reliability_core.network.geometry import offset_points, offsets_km
+
+# Wells and Coppersmith (1994): log10 km = a + b M, for subsurface length and down-dip width.
+_LENGTH_AND_WIDTH = {
+    "unspecified": ((-2.44, 0.59), (-1.01, 0.32)),
+    "strike-slip": ((-2.57, 0.62), (-0.76, 0.27)),
+    "reverse": ((-2.42, 0.58), (-1.61, 0.41)),
+    "normal": ((-1.88, 0.50), (-1.14, 0.35)),
+}
+
+
+def rupture_corners(earthquake: Earthquake, geographic: bool) -> FloatArray:
+    """Quadrilaterals by corners by (east, north, depth in km). None of them for a point."""
+    if earthquake.strike_deg is None or earthquake.dip_deg is None:
+        return np.reshape(earthquake.rupture, (-1, 4, 3))
+    length_km, width_km = (
+        10 ** (a + b * earthquake.magnitude) for a, b in _LENGTH_AND_WIDTH[earthquake.mechanism]
+    )
+    strike, dip = math.radians(earthquake.strike_deg), math.radians(earthquake.dip_deg)
+    along = np.array([math.sin(strike), math.cos(strike), 0])
+    down = np.array([along[1] * math.cos(dip), -along[0] * math.cos(dip), math.sin(dip)])
+    # Centred on the hypocentre, unless that would lift it out of the ground.
+    top_km = -min(width_km / 2, earthquake.depth_km / math.sin(dip))
+    corners_km = np.outer(np.array([-1, 1, 1, -1]) * length_km / 2, along)
+    corners_km += np.outer(top_km + np.array([0, 0, 1, 1]) * width_km, down)
+    origin = np.array(epicentre(earthquake, geographic))
+    surface = offset_points(origin, corners_km[:, :2], geographic)
+    return np.column_stack([surface, earthquake.depth_km + corners_km[:, 2]])[None]
+
+
+def rupture_distances(corners: FloatArray, points: FloatArray, geographic: bool) -> Distances:
+    origin = corners[0, 0, :2]
+    sites = np.column_stack([offsets_km(origin, points, geographic), np.zeros(len(points))])
+    joyner_boore_km, rupture_km = np.full((2, len(points)), np.inf)
+    for quadrilateral in corners:
+        local = offsets_km(origin, quadrilateral[:, :2], geographic)
+        buried = np.column_stack([local, quadrilateral[:, 2]])
+        # As two triangles, because published corners need not lie in one plane.
+        for triangle in (buried[[0, 1, 2]], buried[[0, 2, 3]]):
+            rupture_km = np.minimum(rupture_km, _to_triangle_km(triangle, sites))
+            joyner_boore_km = np.minimum(
+                joyner_boore_km, _to_triangle_km(triangle * (1, 1, 0), sites)
+            )
+    return Distances(joyner_boore_km, rupture_km)
+
+
+def _to_triangle_km(triangle: FloatArray, sites: FloatArray) -> FloatArray:
+    normal = np.cross(triangle[1] - triangle[0], triangle[2] - triangle[0])
+    nearest_km = np.full(len(sites), np.inf)
+    over_face = np.full(len(sites), normal @ normal > 1e-12)
+    for start, end in zip(triangle, np.roll(triangle, -1, axis=0), strict=True):
+        side, offset = end - start, sites - start
+        share = np.clip(offset @ side / (side @ side or 1), 0, 1)
+        nearest_km = np.minimum(nearest_km, np.linalg.norm(offset - np.outer(share, side), axis=1))
+        over_face &= offset @ np.cross(normal, side) >= 0
+    height = (sites[over_face] - triangle[0]) @ normal
+    nearest_km[over_face] = np.abs(height) / np.linalg.norm(normal)
+    return nearest_km

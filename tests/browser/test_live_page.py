@@ -1,0 +1,108 @@
+import pytest
+from playwright.sync_api import expect
+
+from quakereach import sentences
+from reliability_core import Earthquake, Scenario, build_problem, load_network, read_shakemap, solve
+from tests.support.usgs import grid_xml, rupture_json
+from tools.local_server import serve
+
+pytestmark = pytest.mark.browser
+
+GAS = load_network("la-gas")
+GRID = grid_xml({"PGV": lambda lon, lat: 70 / (1 + 9 * (lon + 118.5) ** 2 + 9 * (lat - 34.2) ** 2)})
+
+
+def expect_map_of(tab, magnitude, shakemap=None, **reports):
+    earthquake = Earthquake(lon=-118.537, lat=34.213, depth_km=18, magnitude=magnitude)
+    scenario = Scenario(earthquakes=[earthquake], **reports)
+    result = solve(build_problem(GAS, scenario, shakemap=shakemap))
+    expect(tab.headline).to_have_text(sentences.headline(GAS, scenario, result, happened=True))
+
+
+def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
+    (tmp_path / "grid.xml").write_bytes(GRID)
+    shakemap = read_shakemap(tmp_path / "grid.xml")
+    settings = {
+        "QUAKEREACH_USGS_URL": usgs.url,
+        "QUAKEREACH_POLL_SECONDS": "0.3",
+        "QUAKEREACH_TIMEOUT_SECONDS": "2",
+    }
+    with serve(environment=settings) as server:
+        tab = visit(f"{server.url}/live?network=la-gas")
+        page = tab.page
+        banner, version = page.locator(".qr-banner-text"), page.locator(".qr-version")
+        rung = page.locator(".qr-ladder [aria-current]")
+        expect(tab.headline).to_contain_text("It is not known whether")
+        assert usgs.requests == []
+        page.get_by_text("Watch USGS").first.click()
+        expect(tab.headline).to_contain_text("USGS reports no earthquake")
+        usgs.faults["feed"] = 503
+        expect(banner).to_contain_text("STALE. USGS answered 503")
+        expect(tab.headline).to_contain_text("It is not known whether")
+        usgs.faults.clear()
+
+        usgs.add(magType="ml", place="<b>Reseda</b>")
+        expect_map_of(tab, 6.4)
+        expect(page.locator(".qr-event b")).to_have_text("M6.4 <b>Reseda</b>")
+        expect(page.get_by_text("The magnitude is ml, not Mw")).to_be_visible()
+        expect(rung).to_have_text("Epicentre and model")
+        usgs.revise(mag=6.7, magType="mw")
+        expect(version).to_contain_text("Magnitude revised from 6.4 ml to 6.7 mw")
+        expect_map_of(tab, 6.7)
+        usgs.revise(new_id="us9")
+        expect(version).to_contain_text("Id changed from ci1 to us9")
+
+        usgs.faults["grid"] = "truncate"
+        usgs.publish(grid=GRID, rupture=rupture_json())
+        expect(page.get_by_text("Its ShakeMap is not loaded")).to_be_visible()
+        expect(rung).to_have_text("Finite rupture")
+        expect(page.locator(".qr-legend")).to_contain_text("Rupture")
+        usgs.faults.clear()
+        expect(rung).to_have_text("ShakeMap")
+        expect_map_of(tab, 6.7, shakemap)
+
+        reasons = {204: "empty", "hang": "in time", "truncate": "broke off"}
+        for fault in (204, 400, 404, 429, "hang", "truncate"):
+            usgs.faults["feed"] = fault
+            expect(banner).to_contain_text(reasons.get(fault, f"answered {fault}"))
+            expect(banner).to_contain_text("STALE")
+        expect_map_of(tab, 6.7, shakemap)
+        usgs.faults.clear()
+        expect(banner).to_contain_text("Watching for M4")
+
+        tab.settle().rest()
+        page.mouse.click(
+            *tab.pixel(*GAS.coordinates[GAS.link_ends[GAS.link_index["e87"]]].mean(axis=0))
+        )
+        expect(page.get_by_text("Field report on e87")).to_be_visible()
+        page.get_by_role("textbox", name="Note").fill("=leak")
+        page.get_by_role("button", name="Confirmed failed").click()
+        expect(page.locator(".qr-legend")).to_contain_text("Confirmed failed")
+        other = visit(f"{server.url}/live?network=la-gas")
+        expect_map_of(other, 6.7, shakemap, confirmed_failed=["e87"])
+        other.page.get_by_role("tab", name="Reports").click()
+        assert other.download("Reports CSV")[0]["note"] == "'=leak"
+        other.page.get_by_role("button", name="Undo the last").click()
+        expect(page.locator(".qr-legend")).not_to_contain_text("Confirmed failed")
+        other.page.close()
+
+        usgs.deleted.add("ci1")
+        expect(tab.headline).to_have_text("Event us9 was deleted. Its map is withdrawn.")
+        assert 409 in [status for _, status in usgs.asked("eventid")]
+
+
+def test_files_and_a_drill_need_no_service(server, visit):
+    tab = visit(f"{server}/live?network=la-gas")
+    page = tab.page
+    tab.menu("Files")
+    upload = {"name": "grid.xml", "mimeType": "text/xml", "buffer": GRID}
+    page.locator("input[type=file]").set_input_files([upload])
+    page.get_by_role("button", name="Show on the map").click()
+    expect(page.locator(".qr-ladder [aria-current]")).to_have_text("ShakeMap")
+    page.keyboard.press("Escape")
+    tab.menu("Drill")
+    page.get_by_role("button", name="Cape Ann").click()
+    expect(page.locator(".qr-banner-text")).to_contain_text("DRILL, not a real earthquake")
+    expect(tab.headline).to_contain_text("After the magnitude 5.6")
+    page.get_by_role("button", name="Next step").click()
+    expect(tab.headline).to_contain_text("After the magnitude 5.9")

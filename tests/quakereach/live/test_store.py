@@ -1,0 +1,96 @@
+import sqlite3
+import subprocess
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+
+from quakereach.database import Database
+from quakereach.live.mapping import event_map
+from quakereach.live.store import Store
+from reliability_core import InputError, Scenario, load_network
+from reliability_core.formats.files import File
+from reliability_core.formats.reports import FieldReport, read_reports, reports_csv, with_reports
+from reliability_core.pipeline import problem_of
+
+GAS = load_network("la-gas")
+SAVED = Path(__file__).parents[2] / "saved"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    with sqlite3.connect(tmp_path / "live.sqlite") as connection:
+        connection.executescript((SAVED / "live-v1.sql").read_text(encoding="utf-8"))
+    return tmp_path / "live.sqlite"
+
+
+def test_a_version_1_database_opens_whole(saved):
+    store = Store(saved)
+    (latest,) = store.latest("la-gas")
+    exposure, _ = event_map(store, latest, "la-gas", GAS, Scenario())
+    assert [one.situation.rung for one in store.versions(latest.event_key)] == [0, 1, 2]
+    assert [(one.report.note, one.undone) for one in store.reports(1, "la-gas")] == [
+        ("leak", False),
+        ("", True),
+    ]
+    assert problem_of(exposure).link_failure_probability[GAS.link_index["e1"]] == 1
+    assert (exposure.shakemap.version, store.watches()["la-gas"].within_km) == ("1", 150)
+
+
+def test_a_kill_in_mid_write_loses_only_that_write(saved):
+    script = """
+import datetime, os, pathlib, sys
+from quakereach.live.store import FieldReport, Store
+def reports():
+    yield from (FieldReport("e5", True, datetime.datetime.now(), f"{n:9999}") for n in range(999))
+store = Store(pathlib.Path(sys.argv[1]))
+store.add_reports(1, "la-gas", [FieldReport("e4", True, datetime.datetime.now())])
+with store.transaction():
+    store.add_reports(1, "la-gas", reports())
+    os._exit(9)
+"""
+    assert subprocess.run([sys.executable, "-c", script, saved], check=False).returncode == 9
+    assert saved.with_name("live.sqlite-journal").exists()
+    assert [one.link for one in Store(saved).standing_reports(1, "la-gas")] == ["e1", "e4"]
+
+
+def test_a_second_connection_sees_a_change(saved):
+    ours, theirs = Store(saved), Store(saved)
+    before = ours.revision()
+    theirs.set_undone([2], undone=False)
+    assert ours.revision() != before
+    assert theirs.add_reports(1, "la-gas", ours.standing_reports(1, "la-gas")) == 0
+
+
+def test_a_newer_or_broken_database_is_refused_and_left_alone(saved):
+    Database(saved, ["", "CREATE TABLE later (x)"])
+    with pytest.raises(InputError, match="Upgrade QuakeReach"):
+        Store(saved)
+    saved.write_bytes(b"not a database" * 100)
+    with pytest.raises(InputError, match="cannot be used"):
+        Store(saved)
+    assert saved.read_bytes() == b"not a database" * 100
+
+
+def test_reports_read_back_and_the_latest_on_a_link_counts():
+    table = b"Link;Status;Time;Note\ne1;Working;2026-01-01 05:00-08:00;=1+1\n"
+    table += b"e1;FAILED;2026-01-01 12:00;\n"
+    reports, _ = read_reports(File("reports.csv", table), GAS)
+    assert reports[0] == FieldReport("e1", False, datetime(2026, 1, 1, 13, tzinfo=UTC), "=1+1")
+    assert with_reports(Scenario(), reports).confirmed_working == ("e1",)
+    assert "'=1+1" in reports_csv(reports)
+    assert read_reports(File("again.csv", reports_csv(reports).encode()), GAS)[0] == reports
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        ("e999,failed,", "not a link"),
+        ("e1,bent,", "failed or working"),
+        ("e1,failed,1/2/26", "unclear"),
+    ],
+)
+def test_a_bad_report_names_its_line(row, reason):
+    with pytest.raises(InputError, match=f"line 2.*{reason}"):
+        read_reports(File("reports.csv", f"edge,status,time\n{row}".encode()), GAS)

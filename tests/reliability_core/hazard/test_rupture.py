@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+import shapely
+from scipy.spatial import KDTree
+
+from reliability_core import Earthquake, InputError, Scenario, build_problem, load_network
+from reliability_core.hazard.rupture import rupture_corners, rupture_distances
+from reliability_core.network.geometry import offsets_km
+
+
+@pytest.mark.parametrize(("strike", "dip"), [(0, 90), (122, 40), (300, 10)])
+def test_distances_match_a_dense_mesh_and_shapely(strike, dip):
+    earthquake = Earthquake(x=3, y=-2, magnitude=7, depth_km=9, strike_deg=strike, dip_deg=dip)
+    corners = rupture_corners(earthquake, geographic=False)
+    sites = np.random.default_rng(0).uniform(-45, 45, (300, 2))
+    first, second, _, fourth = corners[0]
+    along, down = np.mgrid[0:1:400j, 0:1:200j].reshape(2, -1, 1)
+    mesh = first + along * (second - first) + down * (fourth - first)
+    found = rupture_distances(corners, sites, geographic=False)
+    to_mesh_km, _ = KDTree(mesh).query(np.column_stack([sites, np.zeros(len(sites))]))
+    outline = shapely.multipoints(corners[0, :, :2]).convex_hull
+    assert found.rupture_km == pytest.approx(to_mesh_km, abs=0.05)
+    assert found.joyner_boore_km == pytest.approx(outline.distance(shapely.points(sites)), abs=1e-6)
+
+
+def test_a_scaled_plane_has_the_published_size_dips_to_the_right_and_stays_underground():
+    earthquake = Earthquake(
+        lon=179.99, lat=-40, magnitude=7, depth_km=2, mechanism="reverse", strike_deg=0, dip_deg=30
+    )
+    (corners,) = rupture_corners(earthquake, geographic=True)
+    local = np.column_stack(
+        [offsets_km(np.array([179.99, -40]), corners[:, :2], True), corners[:, 2]]
+    )
+    length_km, width_km = 10 ** (-2.42 + 0.58 * 7), 10 ** (-1.61 + 0.41 * 7)
+    assert local[1] - local[0] == pytest.approx([0, length_km, 0], abs=1e-6)
+    assert local[3] - local[0] == pytest.approx([width_km * 0.75**0.5, 0, width_km / 2], abs=1e-6)
+    assert local[0, 2] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(("name", "lon", "lat"), [("ema", -71.2, 42.3), ("la-gas", -118.2, 34)])
+def test_a_plane_shakes_every_link_at_least_as_much_as_its_hypocentre(name, lon, lat):
+    point = Earthquake(lon=lon, lat=lat, magnitude=7, depth_km=10)
+    at_point, on_plane = (
+        build_problem(load_network(name), Scenario(earthquakes=[one])).link_failure_probability
+        for one in (point, point.replace(strike_deg=45, dip_deg=60))
+    )
+    assert (on_plane >= 0.98 * at_point).all()
+    assert (on_plane / at_point).max() > 2
+
+
+def test_half_a_plane_is_refused():
+    with pytest.raises(InputError, match="both a strike and a dip"):
+        Earthquake(x=0, y=0, magnitude=7, strike_deg=10)

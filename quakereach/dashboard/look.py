@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.pages_manager import PagesManager
 
 from quakereach.dashboard import state
 from quakereach.dashboard.view import View
@@ -14,7 +15,11 @@ _STATIC = Path(__file__).parent / "static"
 
 
 def open_page(*parameters: str, with_shaking: bool = True) -> tuple[View, Network]:
-    """A deep link can skip app.py, so each page calls this. `parameters` are its own in links."""
+    """Every page starts with this. `parameters` are its own in links."""
+    # Until app.py has run once, Streamlit answers a deep link without it, and so with no menu.
+    if PagesManager.uses_pages_directory:
+        PagesManager.uses_pages_directory = False
+        st.rerun()
     st.set_page_config(page_title="QuakeReach", page_icon=_STATIC / "icon.svg", layout="wide")
     st.logo(_STATIC / "logo.svg", size="large")
     st.html(_STATIC / "page.css")

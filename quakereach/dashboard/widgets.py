@@ -1,6 +1,5 @@
 """Streamlit widgets that show a value from the view and report changes to it."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from html import escape
@@ -19,12 +18,18 @@ def bound(name: str, value: object, on_change: Callable[[Any], None]) -> dict[st
     A widget that disagrees with the view is replaced by a new one. Setting its state would not
     do: inside a closed menu it misses the update, and later reports its old value as a change.
     """
-    generations = st.session_state.setdefault("widget_generations", Counter())
-    if st.session_state.get(f"widget_{name}_{generations[name]}", value) != value:
-        generations[name] += 1
-    key = f"widget_{name}_{generations[name]}"
-    changed = guarded(lambda: on_change(st.session_state[key]))
-    return {"key": key, "value": value, "on_change": changed}
+    widgets = st.session_state.setdefault("widgets", {})
+    generation, showing = widgets.get(name, (0, value))
+    generation += showing != value
+    widgets[name] = generation, value
+    key = f"widget_{name}_{generation}"
+
+    def changed() -> None:
+        if widgets[name][0] == generation:  # The browser can still report a replaced widget.
+            widgets[name] = generation, st.session_state[key]
+            on_change(st.session_state[key])
+
+    return {"key": key, "value": value, "on_change": guarded(changed)}
 
 
 def field(change: Callable[..., None], owner: object, name: str) -> dict[str, Any]:

@@ -34,6 +34,7 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
         rung = page.locator(".qr-ladder [aria-current]")
         expect(tab.headline).to_contain_text("It is not known whether")
         assert usgs.requests == []
+        expect(page.get_by_role("link", name="Map")).to_be_visible()
         page.get_by_text("Watch USGS").first.click()
         expect(tab.headline).to_contain_text("USGS reports no earthquake")
         usgs.faults["feed"] = 503
@@ -100,6 +101,9 @@ def test_files_and_a_drill_need_no_service(server, visit):
     page.get_by_role("button", name="Show on the map").click()
     expect(page.locator(".qr-ladder [aria-current]")).to_have_text("ShakeMap")
     page.keyboard.press("Escape")
+    tab.settle().rest()
+    page.mouse.click(*tab.pixel(*GAS.coordinates[GAS.link_ends[0]].mean(axis=0)))
+    expect(page.get_by_text("Field report on")).to_be_visible()
     tab.menu("Drill")
     page.get_by_role("button", name="Cape Ann").click()
     expect(page.locator(".qr-banner-text")).to_contain_text("DRILL, not a real earthquake")

@@ -1,10 +1,28 @@
 """The dashboard's entry point: streamlit run app.py"""
 
+from pathlib import Path
+
 import streamlit as st
+
+_PAGES = {
+    "live": "Live",
+    "why": "Why here?",
+    "strengthen": "Strengthen",
+    "compare": "Compare",
+    "system": "System",
+    "sweeps": "Sweeps",
+    "methods": "Methods",
+    "networks": "Networks",
+    "present": "Present",
+}
 
 pages = [
     st.Page("pages/map.py", title="Map", default=True, url_path="home"),
-    st.Page("pages/live.py", title="Live"),
+    *(
+        st.Page(f"pages/{name}.py", title=title)
+        for name, title in _PAGES.items()
+        if (Path(__file__).parent / "pages" / f"{name}.py").exists()
+    ),
     # The default page answers only at the root, and links to /map must work too.
     st.Page("pages/map.py", title="Map", visibility="hidden"),
 ]

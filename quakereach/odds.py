@@ -1,5 +1,6 @@
 """Probabilities as plain odds. The ends of an interval are rounded outwards."""
 
+import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 from reliability_core import SinkResult
@@ -8,6 +9,7 @@ _OPPOSITE = {ROUND_FLOOR: ROUND_CEILING, ROUND_CEILING: ROUND_FLOOR, ROUND_HALF_
 _LARGE_NUMBERS = {6: "million", 9: "billion", 12: "trillion"}
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _BASIS = {"exact": "exact", "bounds": "certain limits", "sampled": "95% interval"}
+NO_ERROR_FIGURE = "approximate, with no error figure"
 
 
 def odds(probability: float) -> str:
@@ -26,6 +28,8 @@ def upper_odds(probability: float) -> str:
 
 
 def _rounded_odds(probability: float, rounding: str) -> str:
+    if math.isnan(probability):
+        return ""
     if probability == 0:
         return "0"
     value = Decimal(repr(float(probability)))
@@ -66,10 +70,14 @@ def sink_odds(sink: SinkResult) -> str:
 
 
 def sink_basis(sink: SinkResult) -> str:
+    if sink.kind == "approximate":
+        return "approximate"
     return _BASIS[sink.kind] + ("" if sink.precision_met else ", still wide")
 
 
 def sink_interval(sink: SinkResult) -> str:
     if sink.kind == "exact":
         return "exact"
+    if sink.kind == "approximate":
+        return NO_ERROR_FIGURE
     return f"{lower_odds(sink.lower)} to {upper_odds(sink.upper)} ({sink_basis(sink)})"

@@ -5,12 +5,12 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
 
 import numpy as np
 
-from quakereach.odds import lower_odds, odds, shown_probability, upper_odds
+from quakereach.odds import NO_ERROR_FIGURE, lower_odds, odds, shown_probability, upper_odds
 from reliability_core import Earthquake, Network, Result, Scenario, SolverSettings
 from reliability_core.analysis.totals import Total, supplied_sinks
 from reliability_core.basemap import nearest_town, region_of
 from reliability_core.hazard.earthquake import epicentre
-from reliability_core.network.criterion import detour_factor
+from reliability_core.network.criterion import SystemFunction, parse_criterion
 
 _NEAR_KM = 10
 
@@ -31,11 +31,15 @@ def headline(
     if worst.lower == 0:
         return f"{opening}, no place's chance of being {fate} is over {upper_odds(worst.upper)}."
     chance = odds(worst.failure_probability)
-    if not worst.precision_met:
+    if worst.kind == "approximate":
+        chance = f"roughly {chance}, by a method with no error figure"
+    elif not worst.precision_met:
         chance = f"between {lower_odds(worst.lower)} and {upper_odds(worst.upper)}"
     elif chance[0].isdigit():
         chance = f"about {chance}"
-    has_rival = any(sink.upper >= worst.lower for sink in sinks if sink is not worst)
+    has_rival = worst.kind == "approximate" or any(
+        sink.upper >= worst.lower for sink in sinks if sink is not worst
+    )
     rank = "among the places" if has_rival else "the place"
     return f"{opening}, {worst.name} is {rank} most likely to be {fate}: {chance}."
 
@@ -73,8 +77,12 @@ def link_title(network: Network, link: int) -> str:
     return f"{network.link_ids[link]}: {start} \N{EN DASH} {end}"
 
 
-def meaning_of_cut_off(criterion: str) -> str:
-    factor = detour_factor(criterion)
+def meaning_of_cut_off(criterion: str | SystemFunction) -> str:
+    if callable(criterion):
+        return "Cut off means that the given system function says so."
+    factor, demand = parse_criterion(criterion)
+    if demand is not None:
+        return f"Cut off means that the sources can deliver less than {demand:g}."
     if math.isinf(factor):
         return "Cut off means that no route to any source is left."
     times = "twice" if factor == 2 else f"{factor:g} times"
@@ -86,6 +94,8 @@ def expected_count(total: Total) -> str:
 
 
 def expected_range(total: Total) -> str:
+    if math.isnan(total.lower):
+        return NO_ERROR_FIGURE
     if total.lower == total.upper:
         return "exact"
     return f"{_figures(total.lower, 3, ROUND_FLOOR)} to {_figures(total.upper, 3, ROUND_CEILING)}"
@@ -98,21 +108,35 @@ def _figures(value: float, count: int, rounding: str) -> str:
 
 def progress(result: Result, settings: SolverSettings) -> str:
     sinks = supplied_sinks(result)
+    if approximated := sum(sink.kind == "approximate" for sink in sinks):
+        return f"{approximated} of {counted(len(sinks), 'place')} approximated"
+    either = (
+        f" or \N{PLUS-MINUS SIGN}{settings.absolute_error:g}" if settings.absolute_error else ""
+    )
     met = sum(sink.precision_met for sink in sinks)
-    return f"{met} of {counted(len(sinks), 'place')} within {100 * settings.precision:g}%"
+    return f"{met} of {counted(len(sinks), 'place')} within {100 * settings.precision:g}%{either}"
 
 
 def result_warnings(result: Result, settings: SolverSettings) -> list[str]:
     """For a finished result."""
     warnings = []
-    if not result.precision_met:
+    if any(not sink.precision_met and sink.kind != "approximate" for sink in result.values()):
+        why = (
+            f"Time ran out at {settings.time_limit_s:g} s"
+            if result.cut_short
+            else f"The solver {settings.solver} ended"
+        )
         warnings.append(
-            f"Time ran out at {settings.time_limit_s:g} s with only {progress(result, settings)}. "
-            "The others have wider intervals."
+            f"{why} with only {progress(result, settings)}. The others have wider intervals."
+        )
+    if any(sink.kind == "approximate" for sink in result.values()):
+        warnings.append(
+            "PrPm gives no error figure, and can understate a chance of being cut off by half or "
+            "more. The solver auto gives limits."
         )
     if unreached := len(result) - len(supplied_sinks(result)):
         warnings.append(
             f"Already cut off, and not counted: {counted(unreached, 'place')} that the links as "
-            "mapped join to no source."
+            "mapped cannot supply."
         )
     return warnings

@@ -8,14 +8,17 @@ from reliability_core.formats.usgs.bundle import read_shakemap
 from reliability_core.hazard.earthquake import Earthquake, UniformShaking
 from reliability_core.hazard.shakemap import ShakeMap
 from reliability_core.network.bundled import load_network
+from reliability_core.network.criterion import State
 from reliability_core.network.model import Network
 from reliability_core.pipeline import build_problem
 from reliability_core.scenario import Scenario
+from reliability_core.solvers.brc.analysis import BrcAnalysis
 from reliability_core.solvers.problem import Problem, SolverSettings
 from reliability_core.solvers.registry import solve
 from reliability_core.solvers.result import Result, SinkResult
 
 __all__ = [
+    "BrcAnalysis",
     "Earthquake",
     "InputError",
     "Network",
@@ -25,6 +28,7 @@ __all__ = [
     "ShakeMap",
     "SinkResult",
     "SolverSettings",
+    "State",
     "UniformShaking",
     "build_problem",
     "load_network",

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from reliability_core.exposure import Exposure
+from reliability_core.exposure import GIVEN_PROBABILITY_EXPONENT, Exposure
+from reliability_core.fragility.curves import bridge_classes, substation_classes
 from reliability_core.fragility.pipes import BREAK_SHARE, PIPE_CLASSES
-from reliability_core.hazard.ground_motion import Measure
+from reliability_core.hazard.ground_motion import ASSUMED_SHARED_CORRELATION, Measure
 from reliability_core.hazard.shakemap import ShakeMap
+from reliability_core.network.criterion import parse_criterion
 from reliability_core.presets import presets
-from reliability_core.scenario import DEFAULT_VS30_M_S, Scenario
+from reliability_core.scenario import DEFAULT_VS30_M_S
 
 _DEEPEST_CRUSTAL_KM = 35
 
@@ -57,22 +59,85 @@ def _shakemap_warnings(exposure: Exposure) -> Iterator[str]:
         )
 
 
-def solver_assumptions(scenario: Scenario) -> Iterator[str]:
-    yield (
-        "Links fail independently. Real shaking is correlated, so places with many routes can be "
-        "at far greater risk than shown."
-    )
+def assumptions(exposure: Exposure) -> Iterator[str]:
+    yield from _change_assumptions(exposure)
+    yield from _shaking_assumptions(exposure)
+    yield from _dependence_assumptions(exposure)
     yield "Intervals cover the error of the calculation only, not that of the models or the data."
+
+
+def _change_assumptions(exposure: Exposure) -> Iterator[str]:
+    scenario, network = exposure.scenario, exposure.network
     if scenario.confirmed_failed or scenario.confirmed_working:
         yield (
             f"Field reports are taken as certain: {len(scenario.confirmed_failed)} failed, "
             f"{len(scenario.confirmed_working)} working."
+            + " They also change how hard the ground is thought to have shaken."
+            * exposure.is_correlated
         )
+    if scenario.strengthened:
+        yield strengthening(exposure)
+    if scenario.added_links:
+        yield "An added link is straight, and of the network's most common class."
+    if scenario.added_links or scenario.added_sources:
+        yield "Detours are measured against the network as it was before the additions."
     if scenario.one_way:
         yield "Two-way links are made one-way, away from the sources. The directions are inferred."
+    if network.dependencies:
+        yield (
+            f"Failures knock on through {len(network.dependencies)} dependencies, at once and with "
+            "no backup supply."
+        )
+    criterion = parse_criterion(scenario.criterion or network.profile.criterion)
+    if criterion.demand is not None:
+        yield "Each place's flow is found as if it were the only one drawing on the network."
+        if not network.capacities:
+            yield "The network gives no capacities, so every link is taken to carry 1."
 
 
-def shaking_assumptions(exposure: Exposure) -> Iterator[str]:
+def strengthening(exposure: Exposure) -> str:
+    factor = exposure.scenario.strength_factor
+    if exposure.is_shaken:
+        return f"A strengthened link is assumed to withstand {factor:g} times the shaking."
+    times = factor**GIVEN_PROBABILITY_EXPONENT
+    return f"A strengthened link is assumed to be {times:g} times less likely to fail."
+
+
+def _dependence_assumptions(exposure: Exposure) -> Iterator[str]:
+    if not exposure.is_correlated:
+        yield (
+            "Links fail independently. Real shaking is correlated, so places with many routes can "
+            "be at far greater risk than shown."
+        )
+        return
+    model, shakemap = exposure.model, exposure.shakemap
+    for measure in exposure.measures:
+        own_sigma = shakemap and (
+            measure in shakemap.node_sigma or measure in shakemap.overall_sigma
+        )
+        if not own_sigma and measure in model.shared_terms:
+            term = model.shared_terms[measure]
+            yield f"All links share the {term} of {model.title} for {measure.value}, one per shock."
+        else:
+            yield (
+                f"{'The ShakeMap' if own_sigma else model.title} gives no split of the scatter in "
+                f"{measure.value}, so {ASSUMED_SHARED_CORRELATION**2:.0%} of its variance is "
+                "assumed to be shared by all links."
+            )
+    if len(exposure.measures) > 1:
+        yield "The measures of shaking are assumed to scatter together, as one."
+    if exposure.scenario.dependence == "spatial":
+        given = exposure.scenario.correlation_range_km is not None
+        yield (
+            "All the rest of the scatter is assumed to be within-event, and correlated between the "
+            f"links' midpoints over {exposure.range_km:g} km"
+            f"{'' if given else ' (Jayaram and Baker 2009)'}."
+        )
+    else:
+        yield "Neighbouring links are no more alike than distant ones. 'spatial' adds that."
+
+
+def _shaking_assumptions(exposure: Exposure) -> Iterator[str]:
     scenario = exposure.scenario
     if exposure.shakemap:
         yield from _shakemap_assumptions(exposure, exposure.shakemap)
@@ -84,12 +149,17 @@ def shaking_assumptions(exposure: Exposure) -> Iterator[str]:
             yield f"The PGV/PGA ratio is assumed to be {uniform.pgv_cm_s_per_g:g} cm/s per g."
         if Measure.SA1 in exposure.measures:
             yield f"The SA(1.0)/PGA ratio is assumed to be {uniform.sa1_per_pga:g}."
-    if Measure.SA1 in exposure.measures:
+    present = set(exposure.classes)
+    if present & substation_classes().keys():
+        yield f"A substation stops at {scenario.damage_state} damage or worse (Hazus)."
+    if own := sorted(present & exposure.network.curves.keys()):
+        yield f"The network's own curves apply where a link shakes most: {', '.join(own)}."
+    if present & bridge_classes().keys():
         yield (
             f"A road closes when its bridge has {scenario.damage_state} damage or worse (Hazus). "
             "The bridge is taken to be where the road shakes most."
         )
-    if pipe_names := sorted(set(exposure.classes) & PIPE_CLASSES.keys()):
+    if pipe_names := sorted(present & PIPE_CLASSES.keys()):
         event = (
             f"break, taken as {BREAK_SHARE:.0%} of repairs (the Hazus share)"
             if scenario.pipe_failure == "break"

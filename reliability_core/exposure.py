@@ -1,35 +1,62 @@
 """A scenario applied to a network, with every default settled."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from reliability_core.arrays import BoolArray, FloatArray
+from reliability_core.dependence.field import LONG_PERIOD_RANGE_KM, PGA_RANGE_KM, field_of
+from reliability_core.dependence.latent import Latent
+from reliability_core.dependence.mixture import Forced, Mixture, one_term_mixture
 from reliability_core.errors import InputError
-from reliability_core.fragility import links
+from reliability_core.fragility import classes as fragility
+from reliability_core.fragility.response import Response, any_of
 from reliability_core.hazard.earthquake import Earthquake
 from reliability_core.hazard.ground_motion import GroundMotionModel, Measure
 from reliability_core.hazard.registry import MODELS, default_model
 from reliability_core.hazard.shakemap import MappedShaking, ShakeMap
 from reliability_core.hazard.shaking import ConstantShaking, ModelledShaking, Shaking
+from reliability_core.network.changes import one_way, with_additions, without_dependencies
 from reliability_core.network.model import Network
 from reliability_core.scenario import Scenario
+
+# With no curve to shift, strengthening divides a probability by the factor to this power.
+GIVEN_PROBABILITY_EXPONENT = 3
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """A ShakeMap stands for the first earthquake, which still applies beyond the map's edge."""
+    """A ShakeMap stands for the first earthquake, which still applies beyond the map's edge.
 
-    network: Network
+    `given` are link probabilities that take the place of shaking.
+    """
+
+    base: Network
     scenario: Scenario
     shakemap: ShakeMap | None = None
+    given: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.shakemap and self.scenario.uniform:
             raise InputError("Give a ShakeMap or uniform shaking, not both.")
-        if self.shakemap and not self.network.geographic:
+        if self.shakemap and not self.base.geographic:
             raise InputError("This network is on a plane, so a ShakeMap cannot be laid over it.")
+
+    def changed(self, **fields: object) -> "Exposure":
+        return Exposure(self.base, self.scenario.replace(**fields), self.shakemap, self.given)
+
+    @cached_property
+    def network(self) -> Network:
+        """As the scenario changes it."""
+        network, scenario = self.base, self.scenario
+        if not scenario.knock_on:
+            network = without_dependencies(network)
+        if scenario.added_links or scenario.added_sources:
+            network = with_additions(network, scenario.added_links, scenario.added_sources)
+        return one_way(network) if scenario.one_way else network
 
     @property
     def earthquakes(self) -> tuple[Earthquake, ...]:
@@ -41,11 +68,13 @@ class Exposure:
 
     @cached_property
     def classes(self) -> list[str]:
-        return links.link_classes(self.network, self.scenario.fragility) if self.is_shaken else []
+        if not self.is_shaken:
+            return []
+        return fragility.component_classes(self.network, self.scenario.fragility)
 
     @cached_property
     def measures(self) -> list[Measure]:
-        return links.measures_needed(self.classes)
+        return fragility.measures_needed(self.network, self.classes)
 
     @cached_property
     def model(self) -> GroundMotionModel:
@@ -85,24 +114,81 @@ class Exposure:
                     unmapped |= shaking.unmapped_links(measure, self.network)
         return unmapped
 
-    def link_failure_probability(self) -> FloatArray:
-        if not self.is_shaken:
-            return self._own_probability()
+    @property
+    def is_correlated(self) -> bool:
+        """Uniform shaking and given probabilities have no scatter to share."""
+        return (
+            bool(self.earthquakes and self.measures) and self.scenario.dependence != "independent"
+        )
+
+    @property
+    def range_km(self) -> float:
+        if self.scenario.dependence != "spatial":
+            return 0.0
+        if self.scenario.correlation_range_km is not None:
+            return self.scenario.correlation_range_km
+        return PGA_RANGE_KM if self.measures == [Measure.PGA] else LONG_PERIOD_RANGE_KM
+
+    def _named(self, links: Sequence[str]) -> BoolArray:
+        chosen = np.zeros(len(self.network.component_ids), np.bool_)
+        for link in links:
+            if link not in self.network.link_index:
+                raise InputError(
+                    f"The scenario names {link!r}, which is not a link of this network."
+                )
+            chosen[self.network.link_index[link]] = True
+        return chosen
+
+    @cached_property
+    def _forced(self) -> Forced:
         scenario = self.scenario
-        probability = np.zeros(len(self.network.link_ids))
-        for shaking in self.shocks:
-            # Not one minus a product of survivals, which would lose everything below 1e-16.
-            probability += (1 - probability) * links.failure_probability(
-                self.network, self.classes, shaking, scenario.damage_state, scenario.pipe_failure
+        failed, working = map(self._named, (scenario.confirmed_failed, scenario.confirmed_working))
+        closed = self._named(scenario.closed)
+        return Forced(failed | closed, working & ~closed, failed | (working & ~closed))
+
+    @cached_property
+    def _responses(self) -> list[Response]:
+        scenario = self.scenario
+        first, *others = (
+            fragility.response_to(
+                shaking, self.network, self.classes, scenario.damage_state, scenario.pipe_failure
             )
-        return probability
+            for shaking in self.shocks
+        )
+        return [fragility.with_own_node_probabilities(first, self.network), *others]
+
+    def dependence(self, *, all_strengthened: bool = False) -> Mixture | Latent:
+        """`all_strengthened` keeps the same cases and weights, so the two can be compared."""
+        strengthened = self._named(self.scenario.strengthened)
+        if all_strengthened:
+            strengthened[: len(self.network.link_ids)] = True
+            strengthened &= ~self._forced.observed | self._named(self.scenario.strengthened)
+        ln_gain = math.log(self.scenario.strength_factor) * strengthened
+        if not self.is_shaken:
+            probability = self._own_probability() * np.exp(-GIVEN_PROBABILITY_EXPONENT * ln_gain)
+            return Mixture.independent(self._forced.applied(probability))
+        responses = [
+            one._replace(offset=one.offset - one.per_ln_shaking * ln_gain)
+            for one in self._responses
+        ]
+        if not self.is_correlated:
+            probability = any_of([response.averaged() for response in responses])
+            return Mixture.independent(self._forced.applied(probability))
+        if len(responses) == 1 and self.range_km == 0:
+            return one_term_mixture(responses, self._forced)
+        return Latent(responses, field_of(self.network, self.range_km), self._forced)
 
     def _own_probability(self) -> FloatArray:
-        missing = np.flatnonzero(np.isnan(self.network.failure_probability))
+        network = self.network
+        probability = network.failure_probability.copy()
+        if self.given:
+            probability[:] = np.median(self.given)  # For any added links.
+            probability[: len(self.given)] = self.given
+        missing = np.flatnonzero(np.isnan(probability))
         if missing.size:
             raise InputError(
-                f"There is no shaking, and link {self.network.link_ids[missing[0]]!r} has no "
+                f"There is no shaking, and link {network.link_ids[missing[0]]!r} has no "
                 "failure_probability of its own. Give an epicentre and --magnitude, a --scenario, "
                 "a --pga or --edge-probabilities."
             )
-        return self.network.failure_probability
+        return np.append(probability, network.own_node_probability)

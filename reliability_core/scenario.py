@@ -5,13 +5,15 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from reliability_core.errors import InputError
-from reliability_core.fragility.bridges import DamageState
-from reliability_core.fragility.links import class_name
+from reliability_core.fragility.classes import class_name
+from reliability_core.fragility.curves import DamageState
 from reliability_core.fragility.pipes import PipeFailure
 from reliability_core.hazard.earthquake import Earthquake, UniformShaking
 from reliability_core.hazard.registry import MODELS
-from reliability_core.network.criterion import detour_factor
+from reliability_core.network.criterion import parse_criterion
 from reliability_core.values import Value
+
+Dependence = Literal["independent", "shared", "spatial"]
 
 DEFAULT_VS30_M_S = 760.0
 MOST_EARTHQUAKES = 50
@@ -24,6 +26,8 @@ class Scenario(Value):
     network's own link probabilities apply. `model`, `fragility` and `criterion` default to what
     suits the network; a `fragility` class given here replaces every link's own.
     `confirmed_failed` and `confirmed_working` are the ids of links whose state has been seen.
+    A `strengthened` link withstands `strength_factor` times the shaking. `added_links` are pairs
+    of node ids. `correlation_range_km` replaces Jayaram and Baker's range.
     """
 
     earthquakes: tuple[Earthquake, ...] = ()
@@ -35,9 +39,16 @@ class Scenario(Value):
     pipe_failure: PipeFailure = "break"
     criterion: str | None = None
     one_way: bool = False
-    dependence: Literal["independent"] = "independent"
+    dependence: Dependence = "shared"
+    correlation_range_km: float | None = Field(default=None, ge=0, le=1e12)
+    knock_on: bool = True
     confirmed_failed: tuple[str, ...] = ()
     confirmed_working: tuple[str, ...] = ()
+    strengthened: tuple[str, ...] = ()
+    strength_factor: float = Field(default=2.0, gt=1, le=1000)
+    closed: tuple[str, ...] = ()
+    added_links: tuple[tuple[str, str], ...] = ()
+    added_sources: tuple[str, ...] = ()
 
     @field_validator("model")
     @classmethod
@@ -60,5 +71,5 @@ class Scenario(Value):
         if both := sorted(set(self.confirmed_failed) & set(self.confirmed_working)):
             raise InputError(f"Link {both[0]!r} is confirmed as both failed and working.")
         if self.criterion is not None:
-            detour_factor(self.criterion)
+            parse_criterion(self.criterion)
         return self

@@ -46,12 +46,17 @@ def _is_entry(lon: float, lat: float) -> bool:
     return min(lon - _WEST, _EAST - lon, _NORTH - lat) < _ON_EDGE_DEG
 
 
-def _plants(path: Path, node_ids: list[str], lon_lat: FloatArray) -> list[Plant]:
+def _plants(
+    path: Path, node_ids: list[str], lon_lat: FloatArray, lines: shapely.Geometry
+) -> list[Plant]:
     plants = []
     for properties, point in _read_layer(path):
         km = distances_km(np.array(point.coords[0]), lon_lat, geographic=True)
         node, distance_km = node_ids[km.argmin()], round(float(km.min()), 2)
-        plants.append(Plant(properties["Plant_Name"], node, properties["NG_MW"], distance_km))
+        line_km = round(_in_km(point).distance(lines), 2)
+        plants.append(
+            Plant(properties["Plant_Name"], node, properties["NG_MW"], distance_km, line_km)
+        )
     return plants
 
 
@@ -85,7 +90,9 @@ def build(layers: Path) -> dict[str, str]:
         (f"e{number}", node_ids[start], node_ids[end], False, _PIPE_CLASS)
         for number, (start, end) in enumerate(noded.links, start=1)
     ]
-    plants = _plants(layers / "eia_gas_power_plants_la.geojson", node_ids, lon_lat)
+    plants = _plants(
+        layers / "eia_gas_power_plants_la.geojson", node_ids, lon_lat, shapely.union_all(pipelines)
+    )
     return {
         "nodes.csv": to_csv(("id", "lon", "lat", "role", "name"), nodes),
         "edges.csv": to_csv(("id", "from", "to", "directed", "fragility"), edges),

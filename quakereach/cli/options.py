@@ -23,8 +23,8 @@ DamageState = Annotated[
     Text, Option(help="What closes a bridge: slight, moderate, extensive (default), complete.")
 ]
 PipeFailure = Annotated[Text, Option(help="break (default), or repair for leaks too.")]
-Criterion = Annotated[Text, Option(help="connected, or detour:FACTOR.")]
-Dependence = Annotated[Text, Option(help="independent.")]
+Criterion = Annotated[Text, Option(help="connected, detour:FACTOR or flow:DEMAND.")]
+Dependence = Annotated[Text, Option(help="independent, shared (default) or spatial.")]
 Precision = Annotated[Number, Option(help="Relative. Default 0.05.")]
 TimeLimit = Annotated[Number, Option(help="In seconds. Default 30.")]
 Seed = Annotated[int | None, Option(help="Default 0.")]

@@ -14,7 +14,7 @@ from reliability_core.exposure import Exposure
 from reliability_core.formats.files import check_writable, write_all
 from reliability_core.formats.probabilities import links_csv, read_link_probabilities, sinks_csv
 from reliability_core.formats.reports import read_reports, with_reports
-from reliability_core.pipeline import problem_of, with_probabilities
+from reliability_core.pipeline import problem_of
 from reliability_core.solvers.registry import SOLVERS, check_solver
 
 
@@ -57,13 +57,15 @@ def run(
     solver: Annotated[Text, Option(help=f"{', '.join(SOLVERS)}. Default auto.")] = None,
     precision: options.Precision = None,
     time_limit: options.TimeLimit = None,
+    absolute_error: Annotated[Number, Option(help="A sink is also done within this.")] = None,
     seed: options.Seed = None,
     out: Annotated[Path | None, Option(help="A .csv file for the sinks.")] = None,
     edges_out: Annotated[Path | None, Option(help="A .csv file for the links.")] = None,
 ) -> None:
     """Work out each place's probability of being cut off."""
     settings = SolverSettings(
-        **given(solver=solver, precision=precision, time_limit_s=time_limit, seed=seed)
+        **given(solver=solver, precision=precision, time_limit_s=time_limit, seed=seed),
+        **given(absolute_error=absolute_error),
     )
     check_solver(settings.solver)
     _check_outputs(given(out=out, edges_out=edges_out), network)
@@ -99,12 +101,12 @@ def run(
     if reports:
         seen, about_reports = read_reports(reports, loaded)
         chosen, warnings = with_reports(chosen, seen), [*warnings, *about_reports]
-    exposure = Exposure(loaded, chosen, grid)
+    probabilities = None
     if edge_probabilities:
-        probability, about_table = read_link_probabilities(edge_probabilities, loaded)
-        problem = with_probabilities(loaded, chosen, probability, warnings=about_table)
-    else:
-        problem = problem_of(exposure)
+        table, about_table = read_link_probabilities(edge_probabilities, loaded)
+        probabilities, warnings = tuple(table.tolist()), [*warnings, *about_table]
+    exposure = Exposure(loaded, chosen, grid, probabilities)
+    problem = problem_of(exposure)
 
     result = report.solve_with_progress(problem, settings)
     tables = ((out, sinks_csv(result)), (edges_out, links_csv(problem, exposure)))

@@ -23,7 +23,7 @@ from quakereach.live.watcher import Watcher
 from reliability_core import InputError, Network, Scenario, SolverSettings, load_network, solve
 from reliability_core.formats.files import make_folder, write_all
 from reliability_core.formats.probabilities import links_csv, sinks_csv
-from reliability_core.network.bundled import BUNDLED
+from reliability_core.network.bundled import NAMED
 from reliability_core.pipeline import problem_of
 
 _FORMAT_VERSION = 1
@@ -51,7 +51,7 @@ def watch(
     loaded = load_network(network)
     if not loaded.geographic:
         raise InputError("This network is on a plane, so real earthquakes cannot reach it.")
-    key = network if network in BUNDLED else f"folder:{Path(network).resolve().name}"
+    key = network if network in NAMED else f"folder:{Path(network).resolve().name}"
     chosen = Watch(on=True, **given(smallest_magnitude=min_magnitude, within_km=within))
     models = Scenario(
         **given(model=model, vs30_m_s=vs30, fragility=fragility, damage_state=damage_state),

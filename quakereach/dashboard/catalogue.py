@@ -10,7 +10,7 @@ from quakereach import settings
 from quakereach.map.frame import frame_of
 from reliability_core import Earthquake, InputError, Network, Scenario, load_network
 from reliability_core.hazard.earthquake import axes, epicentre
-from reliability_core.network.bundled import BUNDLED
+from reliability_core.network.bundled import NAMED
 from reliability_core.network.geometry import distances_km
 from reliability_core.presets import Preset, presets
 
@@ -21,6 +21,7 @@ _PRESET_REACH_KM = 300
 _OPENING_EARTHQUAKES = {
     "ema": Earthquake(lon=-71.16, lat=42.33, magnitude=7.4, depth_km=5),
     "la-gas": Earthquake(lon=-118.15, lat=33.92, magnitude=7.2),
+    "gas-power": Earthquake(x=14, y=2, magnitude=6.5),
     "ema-benchmark": Earthquake(x=-10, y=10, magnitude=8),
 }
 
@@ -39,11 +40,11 @@ def _folders() -> dict[str, Path]:
 def network_titles() -> dict[str, str]:
     """The user's own networks come first."""
     own = {key: key.removeprefix("folder:") for key in _folders()}
-    return own | {key: profile.title for key, profile in BUNDLED.items()}
+    return own | {key: profile.title for key, profile in NAMED.items()}
 
 
 def get_network(key: str) -> Network:
-    if key in BUNDLED:
+    if key in NAMED:
         return load_network(key)
     folder = _folders().get(key)
     if folder is None:

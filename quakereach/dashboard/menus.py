@@ -13,14 +13,23 @@ from quakereach.dashboard.widgets import bound, choice, field, number
 from quakereach.map.colours import one_in
 from quakereach.map.scene import LAYERS
 from reliability_core import Network, Scenario, SolverSettings
-from reliability_core.fragility.bridges import DamageState, bridge_classes
-from reliability_core.fragility.links import class_names
+from reliability_core.fragility.classes import class_names
+from reliability_core.fragility.curves import DamageState, bridge_classes, substation_classes
 from reliability_core.fragility.pipes import PIPE_CLASSES
 from reliability_core.hazard.registry import MODELS
-from reliability_core.network.criterion import detour_factor
+from reliability_core.network.criterion import parse_criterion
 from reliability_core.solvers.registry import SOLVERS
 
-_DEFAULT_DETOUR_FACTOR = 2.0
+_CRITERIA = {
+    "detour:2": "A long detour",
+    "connected": "No route at all",
+    "flow:1": "Too little flow",
+}
+_DEPENDENCE = {
+    "independent": "Independent",
+    "shared": "A shared term",
+    "spatial": "Shared and spatial",
+}
 
 
 def models_menu(network: Network, view: View) -> None:
@@ -48,13 +57,16 @@ def _damage_controls(network: Network, scenario: Scenario) -> None:
     models = {name: model.title for name, model in MODELS.items()}
     _optional_choice("Ground-motion model", "By location", models, scenario, "model")
     number("Vs30 (m/s)", 20.0, **field(state.change_scenario, scenario, "vs30_m_s"))
+    choice("Dependence", _DEPENDENCE, **field(state.change_scenario, scenario, "dependence"))
     classes = {name: name for name in class_names().values()}
     _optional_choice("Fragility class", "Each link's own", classes, scenario, "fragility")
     texts = [scenario.fragility] if scenario.fragility else set(network.fragility)
-    in_use = {class_names().get(text.lower()) for text in texts}
-    if in_use & bridge_classes().keys():
+    in_use = {
+        class_names().get(text.lower()) for text in (*texts, *network.node_fragility.values())
+    }
+    if in_use & {*bridge_classes(), *substation_classes()}:
         choice(
-            "A bridge closes at",
+            "A bridge closes at" if in_use & bridge_classes().keys() else "A substation stops at",
             {name: f"{name.capitalize()} damage" for name in get_args(DamageState)},
             **field(state.change_scenario, scenario, "damage_state"),
         )
@@ -67,21 +79,19 @@ def _damage_controls(network: Network, scenario: Scenario) -> None:
 
 
 def _route_controls(network: Network, scenario: Scenario) -> None:
-    def set_factor(factor: float) -> None:
-        state.change_scenario(criterion="connected" if math.isinf(factor) else f"detour:{factor:g}")
+    def set_criterion(text: str) -> None:
+        state.change_scenario(criterion=text)
 
-    factor = detour_factor(scenario.criterion or network.profile.criterion)
-    choice(
-        "A place is cut off by",
-        {"detour": "A long detour", "connected": "No route at all"},
-        **bound(
-            "criterion",
-            "connected" if math.isinf(factor) else "detour",
-            lambda kind: set_factor(_DEFAULT_DETOUR_FACTOR if kind == "detour" else math.inf),
-        ),
-    )
-    if math.isfinite(factor):
-        number("Detour factor", 0.25, **bound("detour_factor", factor, set_factor))
+    factor, demand = parse_criterion(scenario.criterion or network.profile.criterion)
+    kind = "flow:1" if demand else "connected" if math.isinf(factor) else "detour:2"
+    choice("A place is cut off by", _CRITERIA, **bound("criterion", kind, set_criterion))
+    if demand:
+        number("Demand", 1.0, **bound("demand", demand, lambda new: set_criterion(f"flow:{new:g}")))
+    elif math.isfinite(factor):
+        arguments = bound("detour_factor", factor, lambda new: set_criterion(f"detour:{new:g}"))
+        number("Detour factor", 0.25, **arguments)
+    if network.dependencies:
+        st.toggle("Knock-on failures", **field(state.change_scenario, scenario, "knock_on"))
     st.toggle("One-way, away from the sources", **field(state.change_scenario, scenario, "one_way"))
 
 

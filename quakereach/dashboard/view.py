@@ -22,14 +22,24 @@ _SOLVER = {
     "precision": "precision",
     "time_limit": "time_limit_s",
     "seed": "seed",
+    "absolute_error": "absolute_error",
 }
 _DISPLAY = {"floor": "floor_decades", "tiles": "tiles"}
 _SCENARIO = {"vs30": "vs30_m_s"} | {
     name: name
     for name in (
         *("model", "fragility", "damage_state", "pipe_failure"),
-        *("criterion", "one_way", "dependence"),
+        *("criterion", "one_way", "dependence", "knock_on"),
+        *("strength_factor", "correlation_range_km"),
     )
+}
+# Each of these is repeated, once for each id.
+_LISTS = {
+    "failed": "confirmed_failed",
+    "working": "confirmed_working",
+    "strengthen": "strengthened",
+    "close": "closed",
+    "add_source": "added_sources",
 }
 # Written even at their defaults: the first defines its group, and the second's default may move.
 _ALWAYS_WRITTEN = ("pga", "dependence")
@@ -68,6 +78,9 @@ def to_link(view: View) -> Parameters:
     if scenario.uniform:
         link |= _written(scenario.uniform, _UNIFORM)
     link |= _written(scenario, _SCENARIO) | _written(view.settings, _SOLVER)
+    link |= {name: list(ids) for name, field in _LISTS.items() if (ids := getattr(scenario, field))}
+    if scenario.added_links:
+        link["add_from"], link["add_to"] = map(list, zip(*scenario.added_links, strict=True))
     if view.layers != tuple(LAYERS):
         link["layers"] = [",".join(view.layers) or "none"]
     return link | _written(view, _DISPLAY)
@@ -87,7 +100,7 @@ def from_link(link: Mapping[str, Sequence[str]]) -> View:
         shaking = Scenario(earthquakes=earthquakes, uniform=uniform)
     layers = [name for name in last.get("layers", ",".join(LAYERS)).split(",") if name != "none"]
     return opening.replace(
-        scenario=shaking.replace(**_read(last, _SCENARIO)),
+        scenario=shaking.replace(**_read(last, _SCENARIO), **_read_lists(link)),
         settings=SolverSettings(**_read(last, _SOLVER)),
         layers=layers,
         **_read(last, _DISPLAY),
@@ -111,6 +124,14 @@ def _written(value: Value, parameters: Mapping[str, str]) -> Parameters:
 
 def _read(link: Mapping[str, str], parameters: Mapping[str, str]) -> dict[str, Any]:
     return {field: link[parameter] for parameter, field in parameters.items() if parameter in link}
+
+
+def _read_lists(link: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+    starts, ends = link.get("add_from", ()), link.get("add_to", ())
+    if len(starts) != len(ends):
+        raise InputError("Each add_from needs an add_to.")
+    lists = {field: link.get(name, ()) for name, field in _LISTS.items()}
+    return {**lists, "added_links": list(zip(starts, ends, strict=True))}
 
 
 def _quake_text(earthquake: Earthquake, geographic: bool) -> str:

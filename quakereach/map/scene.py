@@ -42,7 +42,7 @@ def build_scene(
     marks: Sequence[Mark] = (),
 ) -> dict[str, Any]:
     """With no problem or no result yet, the parts that need them are grey or absent."""
-    network, scenario = exposure.network, exposure.scenario
+    network, scenario = problem.network if problem else exposure.base, exposure.scenario
     frame = frame_of(network)
     marks = [*(exposure_marks(exposure) if problem else ()), *marks]
     ruptures = rupture_features(exposure) if problem else []
@@ -71,7 +71,7 @@ def build_scene(
 
 
 def _epicentres(exposure: Exposure) -> list[dict[str, Any]]:
-    network = exposure.network
+    network = exposure.base
     positions = [epicentre(one, network.geographic) for one in exposure.earthquakes]
     on_map = frame_of(network).to_map(np.reshape(positions, (-1, 2))).tolist()
     return [

@@ -6,6 +6,9 @@ import lzma
 import zipfile
 import zlib
 from pathlib import PurePosixPath
+from tokenize import TokenError
+
+import numpy as np
 
 from reliability_core.errors import InputError
 from reliability_core.formats.files import LARGEST_FILE_MB, File
@@ -31,6 +34,19 @@ def unpack(file: File) -> list[File]:
             raise
         raise InputError(f"{file} is damaged or cut short ({error}). Get it again.") from None
     return [file]
+
+
+def read_arrays(file: File) -> dict[str, np.ndarray]:
+    """The arrays of a NumPy .npz archive. Pickles are refused."""
+    try:
+        return {
+            PurePosixPath(member.name).stem: np.lib.format.read_array(io.BytesIO(member.content))
+            for member in unpack(file)
+        }
+    except (ValueError, MemoryError, SyntaxError, TokenError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{file} is not an archive of plain arrays.") from None
 
 
 def _too_large(file: File) -> InputError:

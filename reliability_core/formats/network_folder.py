@@ -1,22 +1,58 @@
-"""A network as a folder of tables: nodes.csv, edges.csv, and maybe states.csv and plants.csv."""
+"""A network as a folder of tables: nodes.csv and edges.csv, and some that are optional."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 
 from reliability_core.arrays import FloatArray, frozen
 from reliability_core.errors import InputError
+from reliability_core.formats.capacities import read_capacities
+from reliability_core.formats.curves import read_curves
 from reliability_core.formats.table import Row, Table, read_table
-from reliability_core.network.model import ROLES, Network, Plant, Profile
+from reliability_core.network.changes import joined
+from reliability_core.network.model import ROLES, Network, Plant, Profile, Vertices
 
-_YES, _NO = ("true", "yes", "y", "t", "1"), ("false", "no", "n", "f", "0")
 _FARTHEST_KM = 1e9
-_STATE_SUM_TOLERANCE = 1e-3  # Published tables round their probabilities.
+_NODE_COLUMNS = ("id", "name", "role", "lon", "lat", "x", "y", "fragility", "failure_probability")
+_LINK_VALUES = ("length_km", "cost", "weight")
+
+# Gives the coupled network of a name, if it is not a subfolder.
+Finder = Callable[[str], Network | None]
 
 
-def read_network_folder(folder: Path, profile: Profile) -> Network:
+def read_network_folder(folder: Path, profile: Profile, find: Finder = lambda _: None) -> Network:
+    network = _read_one(folder, profile)
+    if not (folder / "dependencies.csv").exists():
+        return network
+    table = read_table(folder / "dependencies.csv", ("node", "needs"))
+    subfolders = {path.name: path for path in folder.iterdir() if (path / "nodes.csv").is_file()}
+    others: dict[str, Network] = {}
+    for row in table.rows:
+        for column in ("node", "needs"):
+            name, slash, _ = row.text(column).partition("/")
+            if slash and row.text(column) not in network.node_index and name not in others:
+                other = _read_one(subfolders[name], profile) if name in subfolders else find(name)
+                if not other:
+                    raise row.error(f"{name!r} is neither a subfolder nor a bundled network.")
+                others[name] = other
+    network = joined(network, others)
+    index = network.node_index
+    pairs = (
+        (index[_node(row, "node", index)], index[_node(row, "needs", index)]) for row in table.rows
+    )
+    return replace(
+        network,
+        dependencies=tuple(dict.fromkeys([*network.dependencies, *pairs])),
+        reading_warnings=network.reading_warnings + table.warnings,
+    )
+
+
+def _read_one(folder: Path, profile: Profile) -> Network:
     nodes = read_table(folder / "nodes.csv", ("id", "role"))
     edges = read_table(folder / "edges.csv", ("id", "from", "to"))
     node_rows, link_rows = nodes.by_id("id"), edges.by_id("id")
@@ -27,23 +63,23 @@ def read_network_folder(folder: Path, profile: Profile) -> Network:
         if role not in roles:
             raise InputError(f"{nodes.path} has no {role}. Give at least one node that role.")
 
-    warnings = nodes.warnings + edges.warnings
+    def optional(name: str, *required: str) -> Table | None:
+        path = folder / f"{name}.csv"
+        return read_table(path, required) if path.exists() else None
+
+    states = optional("states", "edge", "capacity", "probability")
+    plants = optional("plants", "name", "node", "capacity_mw", "distance_km")
+    curves = optional("curves", "name", "measure", "unit", "median", "beta")
+    warnings = sum((one.warnings for one in (nodes, edges, states, plants, curves) if one), ())
     if "directed" not in edges.columns:
         warnings += ("edges.csv has no column 'directed', so every link is taken as two-way.",)
-    probability = {link: _own_probability(row) for link, row in link_rows.items()}
-    if (folder / "states.csv").exists():
-        states = read_table(folder / "states.csv", ("edge", "capacity", "probability"))
-        probability |= _zero_capacity_probability(states, probability)
-        warnings += states.warnings
-    plants: tuple[Plant, ...] = ()
-    if (folder / "plants.csv").exists():
-        table = read_table(folder / "plants.csv", Plant._fields)
-        plants = tuple(_plant(row, node_index) for row in table.rows)
-        warnings += table.warnings
-
-    ends = [
-        [node_index[_node(row, end, node_index)] for end in ("from", "to")] for row in edges.rows
-    ]
+    directed = ["directed" in edges.columns and row.yes_or_no("directed") for row in edges.rows]
+    own = dict(zip(link_rows, map(_own_probability, edges.rows, directed), strict=True))
+    capacities, probability = read_capacities(link_rows, states, own)
+    ends = frozen(
+        [[node_index[_node(row, end, node_index)] for end in ("from", "to")] for row in edges.rows],
+        np.int64,
+    )
     return Network(
         profile=profile,
         geographic=geographic,
@@ -52,13 +88,32 @@ def read_network_folder(folder: Path, profile: Profile) -> Network:
         roles=roles,
         coordinates=coordinates,
         link_ids=tuple(link_rows),
-        link_ends=frozen(ends, np.int64),
-        directed=frozen([_directed(row) for row in edges.rows], np.bool_),
+        link_ends=ends,
+        directed=frozen(directed, np.bool_),
         fragility=tuple(row.optional("fragility") for row in edges.rows),
         failure_probability=frozen(list(probability.values())),
-        plants=plants,
+        plants=tuple(_plant(row, node_index) for row in plants.rows) if plants else (),
         reading_warnings=warnings,
+        shapes=_shapes(edges, coordinates[ends]) if "geometry" in edges.columns else None,
+        capacities=capacities,
+        curves=read_curves(curves) if curves else {},
+        node_fragility=_filled(nodes, "fragility", Row.text),
+        node_failure_probability=_filled(nodes, "failure_probability", Row.probability),
+        node_values=nodes.number_columns(leave_out=_NODE_COLUMNS),
+        link_values={
+            name: frozen(
+                [row.number(name, 0) if row.optional(name) else math.nan for row in edges.rows]
+            )
+            for name in _LINK_VALUES
+            if name in edges.columns
+        },
     )
+
+
+def _filled(table: Table, column: str, read: Callable[[Row, str], Any]) -> dict[int, Any]:
+    return {
+        index: read(row, column) for index, row in enumerate(table.rows) if row.optional(column)
+    }
 
 
 def _coordinates(nodes: Table) -> tuple[bool, FloatArray]:
@@ -71,6 +126,21 @@ def _coordinates(nodes: Table) -> tuple[bool, FloatArray]:
             [[row.number(axis, -_FARTHEST_KM, _FARTHEST_KM) for axis in "xy"] for row in nodes.rows]
         )
     raise InputError(f"{nodes.path} needs the columns lon and lat, or x and y in km.")
+
+
+def _shapes(edges: Table, straight: FloatArray) -> Vertices:
+    lines = shapely.linestrings(straight)
+    for link, text in _filled(edges, "geometry", Row.text).items():
+        line = shapely.from_wkt(text, on_invalid="ignore")
+        if (
+            not isinstance(line, shapely.LineString)
+            or line.is_empty
+            or not math.isfinite(line.length)
+        ):
+            raise edges.rows[link].error("geometry is not a LINESTRING in well-known text.")
+        lines[link] = line
+    points, link = shapely.get_coordinates(lines, return_index=True)
+    return Vertices(link, points)
 
 
 def _role(row: Row) -> str:
@@ -87,38 +157,14 @@ def _node(row: Row, column: str, known: Mapping[str, int]) -> str:
     return node
 
 
-def _directed(row: Row) -> bool:
-    if "directed" not in row.table.columns:
-        return False
-    answer = row.text("directed").lower()
-    if answer not in _YES + _NO:
-        raise row.error(f"directed is {row.text('directed')!r}. Use true or false.")
-    return answer in _YES
-
-
-def _own_probability(row: Row) -> float:
+def _own_probability(row: Row, directed: bool) -> float:
+    """What a one-way link does while its tail is unsupplied changes nothing downstream."""
+    if row.optional("failure_probability_if_supplied"):
+        if not directed:
+            raise row.error("failure_probability_if_supplied needs a directed link.")
+        return row.probability("failure_probability_if_supplied")
     given = row.optional("failure_probability")
     return row.probability("failure_probability") if given else math.nan
-
-
-def _zero_capacity_probability(states: Table, own: Mapping[str, float]) -> dict[str, float]:
-    """A link with several capacities is closed only in a state with none."""
-    total: dict[str, float] = {}
-    closed: dict[str, float] = {}
-    for row in states.rows:
-        link, probability = row.text("edge"), row.probability("probability")
-        if link not in own:
-            raise row.error(f"edge is {link!r}, which is not an id in edges.csv.")
-        if not math.isnan(own[link]):
-            raise row.error(f"{link!r} also has a failure_probability in edges.csv. Keep one.")
-        total[link] = total.get(link, 0.0) + probability
-        closed[link] = closed.get(link, 0.0) + probability * (row.number("capacity", 0) == 0)
-    for link, link_total in total.items():
-        if abs(link_total - 1) > _STATE_SUM_TOLERANCE:
-            raise InputError(
-                f"{states.path}: the probabilities of {link!r} add up to {link_total:g}, not 1."
-            )
-    return {link: min(probability, 1.0) for link, probability in closed.items()}
 
 
 def _plant(row: Row, node_index: Mapping[str, int]) -> Plant:
@@ -127,4 +173,5 @@ def _plant(row: Row, node_index: Mapping[str, int]) -> Plant:
         node=_node(row, "node", node_index),
         capacity_mw=row.number("capacity_mw", 0),
         distance_km=row.number("distance_km", 0),
+        line_km=row.number("line_km" if row.optional("line_km") else "distance_km", 0),
     )

@@ -6,12 +6,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from reliability_core.arrays import FloatArray, frozen
 from reliability_core.errors import InputError
 from reliability_core.formats.files import File, read_text
+
+YES, NO = ("true", "yes", "y", "t", "1"), ("false", "no", "n", "f", "0")
 
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADER = 20
@@ -41,6 +45,17 @@ class Table:
                 )
         return rows
 
+    def number_columns(self, leave_out: Sequence[str]) -> dict[str, FloatArray]:
+        """Those that hold only amounts of 0 or more. An empty cell is 0."""
+        columns = {}
+        for name in self.columns:
+            if name and name not in leave_out and any(row.optional(name) for row in self.rows):
+                with suppress(InputError):
+                    columns[name] = frozen(
+                        [row.number(name, 0) if row.optional(name) else 0 for row in self.rows]
+                    )
+        return columns
+
 
 @dataclass
 class Row:
@@ -61,6 +76,12 @@ class Row:
 
     def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float:
         return self._parse(column, self.text(column), 1, low, high)
+
+    def yes_or_no(self, column: str) -> bool:
+        answer = self.text(column).lower()
+        if answer not in YES + NO:
+            raise self.error(f"{column} is {self.text(column)!r}. Use true or false.")
+        return answer in YES
 
     def probability(self, column: str) -> float:
         text = self.text(column)
@@ -167,4 +188,6 @@ def to_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def _written(cell: object) -> object:
     if isinstance(cell, bool):
         return str(cell).lower()
+    if isinstance(cell, float) and math.isnan(cell):
+        return ""
     return f"'{cell}" if isinstance(cell, str) and _looks_like_formula(cell) else cell

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from reliability_core.arrays import FloatArray
+from reliability_core.fragility.response import Response
 from reliability_core.hazard.ground_motion import GroundMotion
 from reliability_core.network.model import Pieces
 
@@ -48,25 +49,26 @@ PIPE_CLASSES = {
     "ala-pvc": _ala(0.5),
 }
 
-# The trapezoid rule converges geometrically on this smooth integrand, where Gauss-Hermite misses
-# its sharp rise. Rare failures come from strong shaking, so the range leans that way.
-_RESIDUALS = np.arange(-8, 10.1, 0.25)
-_WEIGHTS = np.exp(-(_RESIDUALS**2) / 2)
-_WEIGHTS /= _WEIGHTS.sum()
 
-
-def failure_probability(
+def pipe_response(
     pipe: PipeClass, failure: PipeFailure, pieces: Pieces, pgv: GroundMotion
-) -> FloatArray:
-    """Each link's chance of at least one failure, from the shaking at its pieces.
+) -> Response:
+    """At least one failure along each link, whose pieces share one ground-motion residual.
 
-    The pieces of one link share one ground-motion residual, which is integrated out.
+    Where sigma varies along a link, the link gets the one that keeps its mean number of failures.
     """
     share = BREAK_SHARE if failure == "break" else 1.0
     at_median = share * pipe.coefficient * pieces.length_km * np.exp(pipe.exponent * pgv.ln_median)
-    spread = pipe.exponent * np.sqrt(pgv.variance)
-    probability = np.zeros(pieces.link[-1] + 1)
-    for residual, weight in zip(_RESIDUALS, _WEIGHTS, strict=True):
-        expected_failures = np.bincount(pieces.link, at_median * np.exp(spread * residual))
-        probability -= weight * np.expm1(-expected_failures)
-    return np.minimum(probability, 1.0)
+    total = np.bincount(pieces.link, at_median)
+
+    def mean_along(values: FloatArray | float) -> FloatArray:
+        return np.bincount(pieces.link, at_median * values) / np.where(total > 0, total, 1)
+
+    mean_over_median = np.maximum(mean_along(np.exp(pipe.exponent**2 * pgv.variance / 2)), 1)
+    return Response(
+        is_rate=total >= 0,
+        offset=np.log(total, out=np.full(len(total), -np.inf), where=total > 0),
+        slope=np.sqrt(2 * np.log(mean_over_median)),
+        shared=np.minimum(mean_along(pgv.shared_correlation), 1),
+        per_ln_shaking=np.full(len(total), pipe.exponent),
+    )

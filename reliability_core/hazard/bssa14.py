@@ -77,12 +77,10 @@ def _site_term(c: _Coefficients, vs30_m_s: float, rock_pga_g: FloatArray) -> Flo
     return linear + f2 * np.log1p(rock_pga_g / 0.1)
 
 
-def _sigma(c: _Coefficients, magnitude: float, rjb_km: FloatArray, vs30_m_s: float) -> FloatArray:
-    tau = np.interp(magnitude, (4.5, 5.5), c.tau)
+def _phi(c: _Coefficients, magnitude: float, rjb_km: FloatArray, vs30_m_s: float) -> FloatArray:
     far = np.log(np.clip(rjb_km, c.r1, c.r2) / c.r1) / np.log(c.r2 / c.r1)
     soft = np.log(300 / np.clip(vs30_m_s, 225, 300)) / np.log(300 / 225)
-    phi = np.interp(magnitude, (4.5, 5.5), c.phi) + c.dphi_r * far - c.dphi_v * soft
-    return np.hypot(tau, phi)
+    return np.interp(magnitude, (4.5, 5.5), c.phi) + c.dphi_r * far - c.dphi_v * soft
 
 
 def predict(
@@ -90,9 +88,11 @@ def predict(
 ) -> GroundMotion:
     c, rjb_km = _COEFFICIENTS[measure], distances.joyner_boore_km
     rock_pga_g = np.exp(_ln_median_on_rock(_COEFFICIENTS[Measure.PGA], earthquake, rjb_km))
+    tau = float(np.interp(earthquake.magnitude, (4.5, 5.5), c.tau))
     return GroundMotion(
         _ln_median_on_rock(c, earthquake, rjb_km) + _site_term(c, vs30_m_s, rock_pga_g),
-        _sigma(c, earthquake.magnitude, rjb_km, vs30_m_s),
+        np.hypot(tau, _phi(c, earthquake.magnitude, rjb_km, vs30_m_s)),
+        shared_sigma=tau,
     )
 
 
@@ -105,5 +105,6 @@ MODEL = GroundMotionModel(
     largest_normal_fault_magnitude=7.0,
     farthest_km=300,
     vs30_range_m_s=(150, 1500),
+    shared_terms=dict.fromkeys(_COEFFICIENTS, "between-event term"),
     takes_mechanism=True,
 )

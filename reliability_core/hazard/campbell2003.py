@@ -78,10 +78,12 @@ def predict(
     # Byun, Ryu and Straub print c7 and c8 here, which belong in the saturated distance.
     far_field = c.c9 * np.log(np.maximum(rupture_km / 70, 1))
     far_field += c.c10 * np.log(np.maximum(rupture_km / 130, 1))
+    epistemic = _epistemic_sigma(magnitude, rupture_km) if measure is Measure.SA1 else 0.0
     return GroundMotion(
         ln_median=c.c1 + scaling + attenuation + far_field,
         aleatory_sigma=c.c11 + c.c12 * magnitude if magnitude < 7.16 else c.c13,
-        epistemic_sigma=_epistemic_sigma(magnitude, rupture_km) if measure is Measure.SA1 else 0.0,
+        epistemic_sigma=epistemic,
+        shared_sigma=epistemic if measure is Measure.SA1 else np.nan,
     )
 
 
@@ -92,5 +94,6 @@ MODEL = GroundMotionModel(
     measures=tuple(COEFFICIENTS),
     magnitude_range=(5.0, 8.2),
     farthest_km=1000,
+    shared_terms={Measure.SA1: "epistemic term"},
     takes_depth=True,
 )

@@ -1,12 +1,17 @@
 """What a ground-motion model takes and gives."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+
 from reliability_core.arrays import FloatArray
 from reliability_core.hazard.earthquake import Earthquake
+
+# For models that give no split of sigma. BSSA14 has 0.43 to 0.57 from magnitude 5.5 up.
+ASSUMED_SHARED_CORRELATION = 0.5
 
 
 class Measure(Enum):
@@ -27,15 +32,28 @@ class Distances(NamedTuple):
 
 
 class GroundMotion(NamedTuple):
-    """Lognormal shaking at some sites. Both standard deviations are in natural-log units."""
+    """Lognormal shaking at some sites. Standard deviations are in natural-log units.
+
+    `shared_sigma` is the part of the total that is common to all sites: NaN if none is given.
+    """
 
     ln_median: FloatArray
     aleatory_sigma: FloatArray | float
     epistemic_sigma: FloatArray | float = 0.0
+    shared_sigma: FloatArray | float = np.nan
 
     @property
     def variance(self) -> FloatArray | float:
         return self.aleatory_sigma**2 + self.epistemic_sigma**2
+
+    @property
+    def shared_correlation(self) -> FloatArray:
+        given = self.shared_sigma / np.sqrt(np.maximum(self.variance, 1e-30))
+        return np.where(np.isnan(given), ASSUMED_SHARED_CORRELATION, given)
+
+    def per_site(self) -> FloatArray:
+        """The fields as rows."""
+        return np.array(np.broadcast_arrays(*self))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,5 +68,6 @@ class GroundMotionModel:
     largest_normal_fault_magnitude: float = float("inf")
     farthest_km: float
     vs30_range_m_s: tuple[float, float] | None = None
+    shared_terms: Mapping[Measure, str] = field(default_factory=dict, hash=False)
     takes_depth: bool = False
     takes_mechanism: bool = False

@@ -16,7 +16,9 @@ MODELS = {
 
 def default_model(network: Network, measures: Collection[Measure]) -> str:
     """An eastern model for North America east of the Rockies and for planes, otherwise BSSA14."""
-    lon, lat = network.coordinates[network.sources[0]]
+    if network.profile.model and set(measures) <= set(MODELS[network.profile.model].measures):
+        return network.profile.model
+    lon, lat = network.coordinates[0]
     if network.geographic and not (-105 <= lon <= -50 and 24 <= lat <= 60):
         return "bssa14"
     return "sp16" if Measure.PGV in measures else "campbell2003"

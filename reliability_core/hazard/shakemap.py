@@ -80,6 +80,7 @@ class MappedShaking:
             np.where(unmapped, modelled.ln_median, ln_median),
             np.where(unknown, modelled.aleatory_sigma, sigma),
             np.where(unknown, modelled.epistemic_sigma, 0.0),
+            np.where(unknown, modelled.shared_sigma, np.nan),
         )
 
     def at_links(self, measure: Measure, network: Network) -> GroundMotion:

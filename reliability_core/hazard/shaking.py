@@ -16,7 +16,7 @@ from reliability_core.hazard.ground_motion import (
 )
 from reliability_core.hazard.rupture import rupture_corners, rupture_distances
 from reliability_core.network.geometry import distances_km, segment_distances_km
-from reliability_core.network.model import Network
+from reliability_core.network.model import Network, first_of_each
 
 
 class Shaking(Protocol):
@@ -29,8 +29,8 @@ class Shaking(Protocol):
 
 def strongest_on_links(at_pieces: GroundMotion, network: Network) -> GroundMotion:
     pieces = network.pieces
-    strongest = np.lexsort((-at_pieces.ln_median, pieces.link))[pieces.first]
-    return GroundMotion(*(np.broadcast_to(part, len(pieces.link))[strongest] for part in at_pieces))
+    strongest = np.lexsort((-at_pieces.ln_median, pieces.link))[first_of_each(pieces.link)]
+    return GroundMotion(*at_pieces.per_site()[:, strongest])
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,12 @@ class ModelledShaking:
 
     def link_distances(self, network: Network) -> Distances:
         if self.earthquake.is_point:
-            surface_km = segment_distances_km(self.origin, *network.segments, self.geographic)
-            return self._from_point(surface_km)
-        pieces = network.pieces
+            link, starts, ends, length_km = network.segments
+            surface_km = segment_distances_km(self.origin, starts, ends, length_km, self.geographic)
+            return self._from_point(np.minimum.reduceat(surface_km, first_of_each(link)))
+        link, _, midpoints = network.pieces
         at_nodes = np.array(self.point_distances(network.coordinates))
-        along = np.minimum.reduceat(self.point_distances(pieces.midpoints), pieces.first, axis=1)
+        along = np.minimum.reduceat(self.point_distances(midpoints), first_of_each(link), axis=1)
         return Distances(*np.minimum(along, at_nodes[:, network.link_ends].min(axis=2)))
 
     def _at(self, measure: Measure, distances: Distances) -> GroundMotion:
@@ -82,4 +83,4 @@ class ConstantShaking:
         return GroundMotion(np.full(len(points), math.log(level) if level else -math.inf), 0.0)
 
     def at_links(self, measure: Measure, network: Network) -> GroundMotion:
-        return self.at_points(measure, network.segments[0])
+        return self.at_points(measure, network.link_midpoints)

@@ -48,10 +48,27 @@ BUNDLED = {
     ),
 }
 
+_FROM_A_PAPER = "This is a benchmark from a paper, not a real network."
+
+EXAMPLES = {
+    "gas-power": Profile(
+        title="Gas and power, coupled (synthetic)",
+        fate="without gas or power",
+        caveats=("This network is synthetic: its layout, classes and people are invented.",),
+    ),
+    "directed-grid": Profile("Paper: directed grid (dPrPm)", caveats=(_FROM_A_PAPER,)),
+    "seven-link": Profile("Paper: seven links (PrPm)", caveats=(_FROM_A_PAPER,)),
+    "three-link": Profile("Paper: three links (BRC)", caveats=(_FROM_A_PAPER,)),
+    "max-flow": Profile(
+        "Paper: maximum flow (BRC)", "flow:3", "short of its demand", (_FROM_A_PAPER,)
+    ),
+}
+NAMED = BUNDLED | EXAMPLES
+
 
 def load_network(name_or_folder: str | Path) -> Network:
     """A bundled network ("ema", "ema-benchmark", "la-gas"), or a folder of tables."""
-    if isinstance(name_or_folder, str) and name_or_folder in BUNDLED:
+    if isinstance(name_or_folder, str) and name_or_folder in NAMED:
         return _load_bundled(name_or_folder)
     folder = Path(name_or_folder)
     if not folder.is_dir():
@@ -59,9 +76,13 @@ def load_network(name_or_folder: str | Path) -> Network:
             f"{str(name_or_folder)!r} is not a network. Give one of {', '.join(BUNDLED)}, "
             "or a folder that holds nodes.csv and edges.csv."
         )
-    return read_network_folder(folder, Profile(title=folder.resolve().name))
+    return read_network_folder(folder, Profile(title=folder.resolve().name), _find_bundled)
+
+
+def _find_bundled(name: str) -> Network | None:
+    return _load_bundled(name) if name in NAMED else None
 
 
 @cache
 def _load_bundled(name: str) -> Network:
-    return read_network_folder(DATA_DIR / "networks" / name, BUNDLED[name])
+    return read_network_folder(DATA_DIR / "networks" / name, NAMED[name])

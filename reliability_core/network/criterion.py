@@ -1,21 +1,46 @@
 """When a sink counts as cut off."""
 
 import math
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from reliability_core.errors import InputError
 
 
-def detour_factor(criterion: str) -> float:
-    """How many times longer than before a route may be: infinite for `connected`."""
-    name, _, argument = criterion.strip().lower().partition(":")
-    if name == "connected" and not argument:
-        return math.inf
-    if name != "detour":
-        raise InputError(f"Unknown criterion {criterion!r}. Use 'connected' or 'detour:FACTOR'.")
+class State(NamedTuple):
+    """What a system function sees: each link's capacity (0 if failed), and the failed nodes."""
+
+    links: Mapping[str, float]
+    failed_nodes: frozenset[str]
+
+
+# Given a state and a sink's id, whether the sink is served. No repair may ever make it false.
+SystemFunction = Callable[[State, str], bool]
+
+
+class Criterion(NamedTuple):
+    """`connected` is a route of any length. With a demand, the length does not matter either."""
+
+    detour_factor: float = math.inf
+    demand: float | None = None
+
+
+def parse_criterion(text: str) -> Criterion:
+    name, _, argument = text.strip().lower().partition(":")
     try:
-        factor = float(argument)
+        number = float(argument)
     except ValueError:
-        factor = math.nan
-    if not 1 <= factor < math.inf:
-        raise InputError(f"The criterion {criterion!r} needs a factor of 1 or more: 'detour:2'.")
-    return factor
+        number = math.nan
+    if name == "connected" and not argument:
+        return Criterion()
+    if name == "detour":
+        if not 1 <= number < math.inf:
+            raise InputError(f"The criterion {text!r} needs a factor of 1 or more: 'detour:2'.")
+        return Criterion(detour_factor=number)
+    if name == "flow":
+        if not 0 < number < math.inf:
+            raise InputError(f"The criterion {text!r} needs a demand above 0: 'flow:3'.")
+        return Criterion(demand=number)
+    raise InputError(
+        f"Unknown criterion {text!r}. Use 'connected', 'detour:FACTOR' or 'flow:DEMAND'."
+    )

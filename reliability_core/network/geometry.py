@@ -41,7 +41,11 @@ def distances_km(origin: FloatArray, points: FloatArray, geographic: bool) -> Fl
 
 
 def segment_distances_km(
-    origin: FloatArray, starts: FloatArray, ends: FloatArray, geographic: bool
+    origin: FloatArray,
+    starts: FloatArray,
+    ends: FloatArray,
+    length_km: FloatArray,
+    geographic: bool,
 ) -> FloatArray:
     """Distance from the origin to the nearest point of each straight segment."""
     start = offsets_km(origin, starts, geographic)
@@ -51,7 +55,7 @@ def segment_distances_km(
     nearest_km = np.linalg.norm(start + np.clip(share, 0, 1)[:, None] * along, axis=1)
     # Projected, a segment near the antipode can sweep past the origin. The triangle inequality
     # keeps it on the far side of the Earth.
-    least_km = np.linalg.norm(start, axis=1) - distances_km(starts, ends, geographic)
+    least_km = np.linalg.norm(start, axis=1) - length_km
     return np.maximum(nearest_km, least_km)
 
 
@@ -64,3 +68,13 @@ def points_along(
     azimuth_deg, km = _azimuth_and_km(starts, ends)
     lon, lat, _ = _WGS84.fwd(starts[:, 0], starts[:, 1], azimuth_deg, 1000 * km * share)
     return np.column_stack([lon, lat])
+
+
+def cartesian_km(points: FloatArray, geographic: bool) -> FloatArray:
+    """Coordinates in which straight-line distances between nearby points are true."""
+    if not geographic:
+        return points
+    lon, lat = np.radians(points).T
+    radius_km = _WGS84.a / 1000 / np.sqrt(1 - _WGS84.es * np.sin(lat) ** 2)
+    across_km, up_km = radius_km * np.cos(lat), radius_km * (1 - _WGS84.es) * np.sin(lat)
+    return np.column_stack([across_km * np.cos(lon), across_km * np.sin(lon), up_km])

@@ -1,28 +1,65 @@
 """The network value that every other part of the library reads."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from reliability_core.arrays import BoolArray, FloatArray, IntArray, frozen
+from reliability_core.hazard.ground_motion import Measure
 from reliability_core.network.geometry import distances_km, points_along
 
 ROLES = ("source", "sink", "junction")
 
 # Well under the 4 to 7 km over which the ground-motion models vary near an epicentre.
 _PIECE_KM = 0.5
-_MOST_PIECES_PER_LINK = 1000
+_MOST_PIECES_PER_SEGMENT = 1000
 
 
 class Plant(NamedTuple):
-    """A power plant, assigned to its nearest node."""
+    """A power plant, with its distances to the nearest node and to the nearest link."""
 
     name: str
     node: str
     capacity_mw: float
     distance_km: float
+    line_km: float
+
+
+class Capacity(NamedTuple):
+    """Of a working link: rising values with their probabilities, or with none, a uniform range."""
+
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...]
+
+
+UNIT_CAPACITY = Capacity((1.0,), (1.0,))
+
+
+class Curve(NamedTuple):
+    """A lognormal fragility curve. The median is in the measure's unit."""
+
+    measure: Measure
+    median: float
+    beta: float
+
+
+class Vertices(NamedTuple):
+    """Every link's points from start to end, in link order."""
+
+    link: IntArray
+    points: FloatArray
+
+
+class Segments(NamedTuple):
+    """The straight parts of every link, in link order."""
+
+    link: IntArray
+    starts: FloatArray
+    ends: FloatArray
+    length_km: FloatArray
 
 
 class Pieces(NamedTuple):
@@ -32,10 +69,10 @@ class Pieces(NamedTuple):
     length_km: FloatArray
     midpoints: FloatArray
 
-    @property
-    def first(self) -> IntArray:
-        """Each link's first piece."""
-        return np.flatnonzero(np.diff(self.link, prepend=-1))
+
+def first_of_each(link: IntArray) -> IntArray:
+    """Where each link's run starts, in an array that is in link order."""
+    return np.flatnonzero(np.diff(link, prepend=-1))
 
 
 @dataclass(frozen=True)
@@ -46,11 +83,12 @@ class Profile:
     criterion: str = "connected"
     fate: str = "cut off from every source"
     caveats: tuple[str, ...] = ()
+    model: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network:
-    """Nodes joined by straight links. Get one from `load_network`.
+    """Nodes joined by links. Get one from `load_network` or `import_network`.
 
     `coordinates` are longitude and latitude when `geographic`, otherwise x and y in km. A link
     with no fragility class has "", and one with no probability of its own has NaN.
@@ -69,6 +107,19 @@ class Network:
     failure_probability: FloatArray
     plants: tuple[Plant, ...] = ()
     reading_warnings: tuple[str, ...] = ()
+    # The rest is optional. Links are straight without `shapes`, and carry 1 without `capacities`.
+    shapes: Vertices | None = None
+    capacities: tuple[Capacity, ...] = ()
+    curves: Mapping[str, Curve] = field(default_factory=dict)
+    node_fragility: Mapping[int, str] = field(default_factory=dict)
+    node_failure_probability: Mapping[int, float] = field(default_factory=dict)
+    # Pairs of a node, and a node that must be supplied for it to work.
+    dependencies: tuple[tuple[int, int], ...] = ()
+    # Columns of numbers, such as people at nodes, or the `cost` or `length_km` of links.
+    node_values: Mapping[str, FloatArray] = field(default_factory=dict)
+    link_values: Mapping[str, FloatArray] = field(default_factory=dict)
+    # What this was before links or sources were added. Detours are measured against that.
+    original: "Network | None" = None
 
     def __repr__(self) -> str:
         counts = f"{len(self.node_ids)} nodes, {len(self.link_ids)} links"
@@ -91,24 +142,64 @@ class Network:
         return frozen(np.flatnonzero(np.array(self.roles) == "sink"), np.int64)
 
     @cached_property
-    def segments(self) -> tuple[FloatArray, FloatArray]:
-        """Coordinates of the start and of the end of every link."""
-        starts, ends = frozen(self.coordinates[self.link_ends.T])
-        return starts, ends
+    def fallible_nodes(self) -> IntArray:
+        dependent = (node for node, _ in self.dependencies)
+        nodes = {*self.node_fragility, *self.node_failure_probability, *dependent}
+        return frozen(sorted(nodes), np.int64)
+
+    @cached_property
+    def component_ids(self) -> tuple[str, ...]:
+        """All that can fail: the links, then the fallible nodes."""
+        return (*self.link_ids, *(f"node {self.node_ids[node]}" for node in self.fallible_nodes))
+
+    @cached_property
+    def own_node_probability(self) -> FloatArray:
+        """Of each fallible node."""
+        return frozen([self.node_failure_probability.get(node, 0) for node in self.fallible_nodes])
+
+    @cached_property
+    def vertices(self) -> Vertices:
+        link = np.repeat(np.arange(len(self.link_ids)), 2)
+        return self.shapes or Vertices(link, self.coordinates[self.link_ends.ravel()])
+
+    @cached_property
+    def segments(self) -> Segments:
+        link, points = self.vertices
+        first = np.flatnonzero(link[:-1] == link[1:])
+        starts, ends = points[first], points[first + 1]
+        return Segments(link[first], starts, ends, distances_km(starts, ends, self.geographic))
 
     @cached_property
     def length_km(self) -> FloatArray:
-        return frozen(distances_km(*self.segments, self.geographic))
+        drawn_km = np.bincount(self.segments.link, self.segments.length_km)
+        stated_km = self.link_values.get("length_km", drawn_km)
+        return frozen(np.where(np.isnan(stated_km), drawn_km, stated_km))
 
     @cached_property
     def pieces(self) -> Pieces:
-        count = np.clip(np.ceil(self.length_km / _PIECE_KM), 1, _MOST_PIECES_PER_LINK).astype(int)
-        link = np.repeat(np.arange(len(count)), count)
-        position = np.arange(len(link)) - (np.cumsum(count) - count)[link]
-        starts, ends = self.segments
-        share = (position + 0.5) / count[link]
+        link, starts, ends, drawn_km = self.segments
+        count = np.clip(np.ceil(drawn_km / _PIECE_KM), 1, _MOST_PIECES_PER_SEGMENT).astype(int)
+        segment = np.repeat(np.arange(len(count)), count)
+        position = np.arange(len(segment)) - (np.cumsum(count) - count)[segment]
+        share = (position + 0.5) / count[segment]
+        # A stated length is shared out as the drawn one is, even if that is nothing.
+        piece_km = np.maximum(drawn_km / count, 1e-30)[segment]
+        link = link[segment]
         return Pieces(
             frozen(link, np.int64),
-            frozen((self.length_km / count)[link]),
-            frozen(points_along(starts[link], ends[link], share, self.geographic)),
+            frozen(piece_km * (self.length_km / np.bincount(link, piece_km))[link]),
+            frozen(points_along(starts[segment], ends[segment], share, self.geographic)),
+        )
+
+    @cached_property
+    def link_midpoints(self) -> FloatArray:
+        """Halfway along each link."""
+        link, starts, ends, length_km = self.segments
+        first, reached_km = first_of_each(link), np.cumsum(length_km)
+        last = np.append(first[1:], len(link)) - 1
+        half_km = reached_km[last] - np.bincount(link, length_km) / 2
+        segment = np.clip(np.searchsorted(reached_km, half_km), first, last)
+        share = 1 - (reached_km[segment] - half_km) / np.maximum(length_km[segment], 1e-30)
+        return frozen(
+            points_along(starts[segment], ends[segment], share.clip(0, 1), self.geographic)
         )

@@ -1,123 +1,149 @@
 """The default solver: BRC's rules in a decision diagram per sink, then samples of what is left.
 
-It works in rounds of growing effort. Each round builds a fresh diagram for every sink that is
-still open, so memory holds one diagram per core and no sink can starve the others. Effort is
-counted in steps, not seconds, so that a seed fixes the result.
+It works in rounds of growing effort. Each round samples the whole network if that would settle
+some sinks, and builds a fresh diagram for every sink still open, so memory holds one diagram per
+core and no sink can starve the others. Effort is counted in steps, not seconds, so that a seed
+fixes the result.
 """
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import as_completed
+from collections.abc import Iterator
+from functools import partial
 from itertools import count
-from typing import NamedTuple
 
-from reliability_core.solvers.monte_carlo import NetworkSampler
-from reliability_core.solvers.result import Estimate, sampled
+import numpy as np
+
+from reliability_core.dependence.field import MOST_DENSE_SITES
+from reliability_core.dependence.mixture import Mixture
+from reliability_core.solvers import importance_sampling
+from reliability_core.solvers.diagram import RouteDiagrams, has_compiled_diagrams
+from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, sampled
+from reliability_core.solvers.general_diagram import Builder, diagram_builder
+from reliability_core.solvers.monte_carlo import NetworkSampler, chunk_size, sample_cost_ns
 from reliability_core.solvers.run import Run
-from reliability_core.solvers.sink_diagram import SinkDiagram
+from reliability_core.solvers.subset import SinkSubsets
 
+_FIRST_MAP_STEPS = 4_000
+_FIRST_ROUND_STEPS = 300_000
+_GROWTH_PER_ROUND = 5
+_STEP_NS = 15
+_STEPS_PER_FIELD = 40
+_SINKS_PER_TASK = 12
+_LONGEST_BATCH_NS = 30_000_000
+_GUIDE_SPATIAL_SHARE = 0.5
 
-class _Effort(NamedTuple):
-    steps: int
-    samples: int
-
-
-_FIRST_MAP = _Effort(steps=8_000, samples=200)
-_FIRST_ROUND = _Effort(steps=300_000, samples=40_000)
-_GROWTH_PER_ROUND = 6
-
-# Certain bounds are worth more than an interval, so those this near the precision get more steps.
-_NEARLY_THERE = 3
-_STEPS_WHEN_NEARLY_THERE = 4
-
-# Sinks times links. Past this, even one quick diagram per sink is too slow for a first map.
+# Sinks times components. Past this, even one quick diagram per sink is too slow for a first map.
 _LARGE_NETWORK = 250_000
-_LINK_STATES_PER_SINK_AND_ROUND = 1_000_000
-
-# Steps between two looks at the clock: some tens of milliseconds.
-_SLICE_STEPS = 2_000_000
 _STREAM = 1
 
 
 def improve(run: Run) -> Iterator[None]:
-    network = run.problem.network
-    sampler = None
-    if len(network.sinks) * len(network.link_ids) > _LARGE_NETWORK:
-        sampler = NetworkSampler(run)
-        open_sinks = run.open_sinks()
-    else:
-        open_sinks = _first_map(run)
-        yield
+    dependence, components = run.dependence, len(run.network.component_ids)
+    is_small = len(run.sinks) * components <= _LARGE_NETWORK
+    sampler = NetworkSampler(run)
+    if is_small and isinstance(dependence, Mixture) and has_compiled_diagrams(run):
+        _first_diagrams(run, RouteDiagrams(run, dependence))
+    if len(sinks := run.open_sinks()) and (estimates := sampler.draw_batch(sinks)):
+        run.keep_better(sinks, estimates)
+    yield
 
+    attempts = _Attempts(run)
     for round_number in count():
-        scale = _GROWTH_PER_ROUND**round_number
-        if sampler:
-            link_states = _LINK_STATES_PER_SINK_AND_ROUND * len(open_sinks) * scale
-            yield from _sample_network(run, sampler, link_states // len(network.link_ids))
-            open_sinks = run.open_sinks()
-        if not open_sinks:
+        steps = _FIRST_ROUND_STEPS * _GROWTH_PER_ROUND**round_number
+        seeking_bounds = (
+            round_number == 0 and is_small and run.prefers_bounds and attempts.gives_bounds
+        )
+        if not seeking_bounds:
+            yield from _sample_network(run, sampler, steps)
+        sinks = run.open_sinks()
+        if seeking_bounds:
+            sinks = np.union1d(sinks, np.flatnonzero(run.estimates.kind == SAMPLED))
+        if not len(sinks):
             return
-        effort = _Effort(_FIRST_ROUND.steps * scale, _FIRST_ROUND.samples * scale)
-        attempts = {
-            run.pool.submit(_attempt, run, sink, effort, run.should_stop): sink
-            for sink in open_sinks
-        }
-        for attempt in as_completed(attempts):
-            _keep_better(run, attempts[attempt], attempt.result())
-            yield
-        open_sinks = run.open_sinks()
-
-
-def _first_map(run: Run) -> list[int]:
-    """A quick look at every sink. Returns those that lack certain bounds at the precision."""
-    sinks = run.open_sinks()
-    estimates = run.pool.map(lambda sink: _attempt(run, sink, _FIRST_MAP, run.abandoned), sinks)
-    for sink, estimate in zip(sinks, estimates, strict=True):
-        _keep_better(run, sink, estimate)
-    return [sink for sink in sinks if run.estimates[sink].kind == "sampled"]
-
-
-def _sample_network(run: Run, sampler: NetworkSampler, samples: int) -> Iterator[None]:
-    while sampler.samples < samples and (sinks := run.open_sinks()):
-        sampler.draw_batch()
-        if sampler.samples:
-            for sink in sinks:
-                _keep_better(run, sink, sampler.estimate(sink))
+        if isinstance(dependence, Mixture) or components <= MOST_DENSE_SITES:
+            attempt = partial(attempts.attempt, steps=steps)
+            for sink, outcome in zip(sinks, run.each(attempt, sinks.tolist()), strict=True):
+                if outcome:
+                    run.keep_better([sink], outcome)
+                yield
         yield
 
 
-def _attempt(run: Run, sink: int, effort: _Effort, stop: Callable[[], bool]) -> Estimate | None:
-    """Add rules until the bounds are tight or the steps are spent; then sample the rest."""
-    if stop():
-        return None
-    precision = run.settings.precision
-    diagram = SinkDiagram(run, sink)
-    # The first steps ignore the precision: they cost nothing, and settle small cases exactly.
-    diagram.refine(0.0, _FIRST_MAP.steps)
-    while not (bounds := diagram.bounds()).meets(precision):
-        nearly_there = bounds.meets(_NEARLY_THERE * precision)
-        steps_left = (
-            effort.steps * (_STEPS_WHEN_NEARLY_THERE if nearly_there else 1) - diagram.steps
+def _first_diagrams(run: Run, builder: RouteDiagrams) -> None:
+    sinks = run.open_sinks()
+    tasks = [
+        sinks[first : first + _SINKS_PER_TASK] for first in range(0, len(sinks), _SINKS_PER_TASK)
+    ]
+    steps = max(_FIRST_MAP_STEPS, 50_000 // max(len(sinks), 1))
+    tallies = run.each(lambda some: builder.tally(some, steps, np.zeros(1, np.int64)), tasks)
+    fails, unknown, runs = np.vstack([np.empty((0, 3)), *tallies]).T
+    run.keep_better(sinks, bounded(fails, unknown))
+    run.system_runs[sinks] += runs.astype(np.int64)
+
+
+def _sample_network(run: Run, sampler: NetworkSampler, steps: int) -> Iterator[None]:
+    """For as long as that settles sinks more cheaply than their diagrams would."""
+    is_large = len(run.sinks) * len(run.network.component_ids) > _LARGE_NETWORK
+    while len(sinks := run.open_sinks()):
+        likely = run.estimates.value[sinks] + 1 / max(sampler.samples, 1)
+        likely = np.minimum(likely, np.maximum(run.estimates.upper[sinks], 1e-100))
+        allowed = np.maximum(run.settings.precision * likely, run.absolute_error[sinks])
+        needed = np.sort(4 * likely * np.maximum(1 - likely, 0.05) / allowed / allowed)
+        saved_ns = (1 + np.arange(len(sinks))) * float(steps) * _STEP_NS * (4 if is_large else 1)
+        if not ((needed - sampler.samples) * sample_cost_ns(run, len(sinks)) < saved_ns).any():
+            return
+        if estimates := sampler.draw_batch(sinks):
+            run.keep_better(sinks, estimates)
+        yield
+
+
+class _Attempts:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        dependence = run.dependence
+        self.gives_bounds = isinstance(dependence, Mixture) and not run.system.is_continuous
+        if not isinstance(dependence, Mixture):
+            dependence = dependence.guide(_GUIDE_SPATIAL_SHARE)
+        self._mixture = dependence
+        self._builder: Builder = diagram_builder(run, dependence)
+        self._guides: dict[int, Mixture] = {}
+        self._subsets: dict[int, SinkSubsets] = {}
+
+    def attempt(self, sink: int, steps: int) -> Estimates | None:
+        run = self._run
+        if run.should_stop():
+            return None
+        if run.system.is_continuous:
+            subsets = self._subsets.setdefault(sink, SinkSubsets(run, sink))
+            return subsets.advance(max(steps // _FIRST_ROUND_STEPS, 1))
+        rng = run.random_stream(_STREAM, sink, steps)
+        if self.gives_bounds:
+            return self._bound_then_sample(sink, steps, rng)
+        guide = self._guides.get(sink, self._mixture)
+        diagram = diagram_builder(run, guide).diagram(sink, steps // 4, run.settings.precision)
+        estimate, self._guides[sink] = importance_sampling.estimate(
+            run, sink, diagram, guide, steps // _STEPS_PER_FIELD, rng
         )
-        if steps_left <= 0 or diagram.is_full or stop():
-            break
-        diagram.refine(precision, min(_SLICE_STEPS, steps_left))
-    else:
-        return bounds
+        run.system_runs[sink] += diagram.system_runs
+        return estimate
 
-    rng = run.random_stream(_STREAM, sink, effort.samples)
-    largest_batch = max(1, _SLICE_STEPS // diagram.link_count)
-    estimate, failures, samples = bounds, 0, 0
-    while samples < effort.samples and not estimate.meets(precision) and not stop():
-        batch = min(max(samples // 2, 1000), largest_batch, effort.samples - samples)
-        failures += diagram.sample_unknown(batch, rng)
-        samples += batch
-        estimate = sampled(failures, samples, *diagram.masses())
-    return estimate
-
-
-def _keep_better(run: Run, sink: int, new: Estimate | None) -> None:
-    if new is None:
-        return
-    old = run.estimates[sink]
-    if new.meets(run.settings.precision) or new.upper - new.lower < old.upper - old.lower:
-        run.estimates[sink] = new
+    def _bound_then_sample(self, sink: int, steps: int, rng: np.random.Generator) -> Estimates:
+        run, mixture = self._run, self._mixture
+        diagram = self._builder.diagram(sink, steps, run.settings.precision)
+        probability = diagram.variable_probability(mixture.probability)
+        fails, unknown = diagram.masses(probability) * mixture.weights
+        estimate = bounded(fails.sum(), unknown.sum())
+        is_settled = run.is_enough([sink], run.estimates.at([sink]))[0]
+        most_samples = chunk_size(run, 1, 2 * steps * _STEP_NS)
+        largest_batch = chunk_size(run, 1, _LONGEST_BATCH_NS)
+        failures = samples = 0
+        while not (is_settled or run.is_enough([sink], estimate)[0] or run.should_stop()):
+            if not samples:
+                diagram.compact()
+            size = min(max(samples, 1024), largest_batch, most_samples - samples)
+            if size <= 0:
+                break
+            failures += int(diagram.sample_unknown(probability, unknown, size, rng).fails.sum())
+            samples += size
+            estimate = sampled(failures, samples, fails.sum(), unknown.sum())
+        run.system_runs[sink] += diagram.system_runs
+        return estimate

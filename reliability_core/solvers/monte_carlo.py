@@ -4,65 +4,88 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reliability_core.arrays import IntArray
-from reliability_core.solvers.kernels.sampling import count_failures
-from reliability_core.solvers.result import Estimate, sampled
-from reliability_core.solvers.run import Run
+from reliability_core.arrays import FloatArray, IntArray, all_set, packed
+from reliability_core.dependence.mixture import Mixture
+from reliability_core.solvers.estimates import Estimates, sampled
+from reliability_core.solvers.kernels.sampling import draw_working
+from reliability_core.solvers.run import Run, kernel_seed
+from reliability_core.solvers.systems import Draws
 
-# Work is counted in link states. The split is fixed, so that results ignore the number of cores.
-_CHUNKS_PER_BATCH = 32
-_FIRST_CHUNK_WORK = 16_000
-_LARGEST_CHUNK_WORK = 600_000
+# The split into chunks is fixed, so that results ignore the number of cores.
+_FIRST_CHUNK_NS, _LONGEST_CHUNK_NS = 1_000_000, 30_000_000
+_FIRST_CHUNKS, _MOST_CHUNKS = 2, 16
+_FIELD_COST_NS = 80
+_VALUES_PER_FIELD_BATCH = 2_000_000
 _STREAM = 0
 
 
+def draw_bits(probability: FloatArray, counts: IntArray, rng: np.random.Generator) -> np.ndarray:
+    working = all_set(len(probability), int(counts.sum()))
+    draw_working(probability, counts, kernel_seed(rng), working)
+    return working
+
+
+def draw_states(run: Run, size: int, rng: np.random.Generator) -> Draws:
+    dependence = run.dependence
+    if isinstance(dependence, Mixture):
+        counts = rng.multinomial(size, dependence.weights / dependence.weights.sum())
+        working = draw_bits(dependence.probability, counts, rng)
+    else:
+        batch = max(_VALUES_PER_FIELD_BATCH // int(np.prod(dependence.shape)), 16)
+        chances = (dependence.draw(min(batch, size - done), rng) for done in range(0, size, batch))
+        working = packed(np.vstack([rng.random(one.shape) >= one for one in chances]).T)
+    return Draws(working, size, run.system.capacity_at(rng.random((len(run.system.varying), size))))
+
+
+def sample_cost_ns(run: Run, sink_count: int) -> float:
+    system, dependence = run.system, run.dependence
+    drawing_ns = 0 if isinstance(dependence, Mixture) else _FIELD_COST_NS * dependence.shape[0]
+    testing_ns = system.cost_ns * (1 if system.answers_all_at_once else sink_count)
+    return len(run.network.component_ids) * (drawing_ns + testing_ns)
+
+
+def chunk_size(run: Run, sink_count: int, duration_ns: float) -> int:
+    """In whole words. Connectivity does eight words for the price of one."""
+    unit = 512 if run.system.cost_ns < 1 and isinstance(run.dependence, Mixture) else 64
+    return unit * max(1, int(duration_ns / sample_cost_ns(run, sink_count) / unit))
+
+
 class NetworkSampler:
-    """Accumulates samples of the whole network, in batches that grow by half each time."""
+    """Accumulates samples of the whole network, in batches that grow each time."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._batches = 0
-        self._chunk_work = _FIRST_CHUNK_WORK
-        self._probability = run.problem.link_failure_probability.copy()
-        self._sinks = run.problem.network.sinks.copy()
-        self._failures = np.zeros(len(self._sinks), np.int64)
+        self._failures = np.zeros(len(run.sinks), np.int64)
         self.samples = 0
 
-    def draw_batch(self) -> None:
-        run = self._run
-        size = max(1, self._chunk_work // len(self._probability))
+    def draw_batch(self, sinks: IntArray) -> Estimates | None:
+        """A sink that is left out of one batch must be left out of all later ones."""
+        run, growth = self._run, 1.5 ** min(self._batches, 50)
+        size = chunk_size(run, len(sinks), min(_FIRST_CHUNK_NS * growth, _LONGEST_CHUNK_NS))
         stop = run.should_stop if self.samples else run.abandoned
 
         def draw(chunk: int) -> IntArray | None:
             if stop():
                 return None
-            return count_failures(
-                run.routes.downstream,
-                run.routes.sources,
-                self._sinks,
-                run.limit_km,
-                run.length_matters,
-                self._probability,
-                size,
-                run.random_stream(_STREAM, self._batches, chunk),
-            )
+            draws = draw_states(run, size, run.random_stream(_STREAM, self._batches, chunk))
+            return np.bitwise_count(run.system.cut_off(draws, run.sinks[sinks])).sum(1, np.int64)
 
-        for failures in run.pool.map(draw, range(_CHUNKS_PER_BATCH)):
+        for failures in run.each(
+            draw, range(min(_FIRST_CHUNKS + self._batches // 2 * 2, _MOST_CHUNKS))
+        ):
             if failures is not None:
-                self._failures += failures
+                self._failures[sinks] += failures
                 self.samples += size
+                run.system_runs[sinks] += size
         self._batches += 1
-        self._chunk_work = min(self._chunk_work * 3 // 2, _LARGEST_CHUNK_WORK)
-
-    def estimate(self, sink: int) -> Estimate:
-        return sampled(int(self._failures[sink]), self.samples)
+        return sampled(self._failures[sinks], self.samples) if self.samples else None
 
 
 def improve(run: Run) -> Iterator[None]:
-    sampler = NetworkSampler(run)
-    while run.open_sinks():
-        sampler.draw_batch()
-        if sampler.samples:
-            for sink in np.flatnonzero(~run.cut_off_before).tolist():
-                run.estimates[sink] = sampler.estimate(sink)
+    sampler, sinks = NetworkSampler(run), run.open_sinks()
+    while len(run.open_sinks()):
+        sinks = sinks if run.system.answers_all_at_once else run.open_sinks()
+        if estimates := sampler.draw_batch(sinks):
+            run.put(sinks, estimates)
         yield

@@ -1,12 +1,12 @@
-"""Compile every kernel ahead of need, so that no later click has to wait for one."""
+"""Compile the default solver's kernels ahead of need, so that no later click waits for one."""
 
 from threading import Event, Lock
 
 import numpy as np
 
-from reliability_core.network.bundled import load_network
+from reliability_core.network.generators import grid
 from reliability_core.solvers.problem import Problem, SolverSettings
-from reliability_core.solvers.registry import SOLVERS, solve
+from reliability_core.solvers.registry import solve
 
 warm = Event()
 _compiling = Lock()
@@ -17,9 +17,8 @@ def warm_up() -> None:
     with _compiling:
         if warm.is_set():
             return
-        network = load_network("ema-benchmark")
-        # Failures this common outgrow a diagram's first store and need samples: every kernel runs.
-        problem = Problem(network, np.full(len(network.link_ids), 0.3))
-        for solver in SOLVERS:
-            solve(problem, SolverSettings(solver=solver, precision=1, time_limit_s=600))
+        # Corner to corner, with failures too common for bounds and too rare for the first samples.
+        network = grid(8)
+        problem = Problem(network, np.full(len(network.link_ids), 0.25))
+        solve(problem, SolverSettings(precision=0.015, time_limit_s=600))
         warm.set()

@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability_core.arrays import BoolArray, FloatArray, IntArray
+from reliability_core.arrays import FloatArray, IntArray
 from reliability_core.solvers.kernels import helper, kernel, widen
 
 FAILS, SURVIVES, UNKNOWN = 0, 1, 2
 _LEAF_COUNT = 3
 NO_ROOM = -1
 _NOT_MERGED = -1
+_LARGEST_CAPACITY = 1 << 20  # About 50 MB.
+_SPARE_ROOM = 4
 
 # A link's state is also the column of a node that holds the child for that state, and the leaf
 # that a rule of links in that state leads to.
@@ -45,13 +47,26 @@ class Rule(NamedTuple):
     before: IntArray
 
 
+@kernel
 def empty(capacity: int) -> Nodes:
     """A store with only the leaves. The capacity is a power of two."""
-    node, mass = np.empty((capacity, 4), np.int32), np.empty((capacity, 2))
-    node[:_LEAF_COUNT] = (0, 0, _BELOW_ALL_LINKS, _NOT_MERGED)
-    mass[:_LEAF_COUNT] = ((1, 0), (0, 0), (0, 1))
+    node, mass = np.empty((capacity, 4), np.int32), np.empty((capacity, 2), np.float64)
+    for leaf in range(_LEAF_COUNT):
+        node[leaf, LINK], node[leaf, _MERGED] = _BELOW_ALL_LINKS, _NOT_MERGED
+        mass[leaf, MASS_FAILS], mass[leaf, MASS_UNKNOWN] = leaf == FAILS, leaf == UNKNOWN
     table, visited = np.zeros(2 * capacity, np.int32), np.empty(capacity, np.int32)
-    return Nodes(node, mass, table, np.array([_LEAF_COUNT]), visited)
+    return Nodes(node, mass, table, np.full(1, _LEAF_COUNT, np.int64), visited)
+
+
+@helper
+def reweigh(nodes: Nodes, probability: FloatArray) -> None:
+    for index in range(_LEAF_COUNT, nodes.used[0]):
+        chance = probability[nodes.node[index, LINK]]
+        failed, working = nodes.node[index, FAILED], nodes.node[index, WORKING]
+        for leaf in range(2):
+            nodes.mass[index, leaf] = (
+                chance * nodes.mass[failed, leaf] + (1 - chance) * nodes.mass[working, leaf]
+            )
 
 
 @helper
@@ -160,28 +175,28 @@ def merge_rule(
 
 
 @kernel
-def live_nodes(nodes: Nodes, root: int) -> BoolArray:
-    """Which nodes the root still reaches."""
-    live = np.zeros(nodes.used[0], np.bool_)
-    live[root] = True
+def moved(nodes: Nodes, root: int, probability: FloatArray, snug: bool) -> tuple[Nodes, int, bool]:
+    """The live nodes in a new store, with room to grow unless `snug`. Also says if it is full."""
+    new_index, live = nodes.visited, _LEAF_COUNT
+    for index in range(nodes.used[0]):
+        new_index[index] = index if index < _LEAF_COUNT or index == root else -1
     for index in range(root, _LEAF_COUNT - 1, -1):
-        if live[index]:
-            live[nodes.node[index, FAILED]] = live[nodes.node[index, WORKING]] = True
-    return live
-
-
-@kernel
-def copy_nodes(
-    nodes: Nodes, live: BoolArray, root: int, probability: FloatArray, destination: Nodes
-) -> int:
-    """Copy the live nodes to an empty store, and return the root's index there."""
-    moved = nodes.visited
-    for index in range(root + 1):
-        if index < _LEAF_COUNT:
-            moved[index] = index
-        elif live[index]:
+        if new_index[index] >= 0:
+            live += 1
+            for state in range(2):
+                new_index[nodes.node[index, state]] = nodes.node[index, state]
+    capacity = len(nodes.mass)
+    full = capacity == _LARGEST_CAPACITY and _SPARE_ROOM * live > capacity
+    if snug:
+        while capacity >= 2 * live:
+            capacity //= 2
+    elif capacity < _LARGEST_CAPACITY and (capacity < 1 << 15 or 8 * live > capacity):
+        capacity *= 2
+    store = empty(capacity)
+    for index in range(_LEAF_COUNT, root + 1):
+        if new_index[index] >= 0:
             link = widen(nodes.node[index, LINK])
-            failed = widen(moved[nodes.node[index, FAILED]])
-            working = widen(moved[nodes.node[index, WORKING]])
-            moved[index] = _find_or_add(destination, link, failed, working, probability[link])
-    return widen(moved[root])
+            failed = widen(new_index[nodes.node[index, FAILED]])
+            working = widen(new_index[nodes.node[index, WORKING]])
+            new_index[index] = _find_or_add(store, link, failed, working, probability[link])
+    return store, widen(new_index[root]), full

@@ -50,14 +50,13 @@ def reduce_for_sink(
     to_sink: FloatArray,
     nodes_by_distance: IntArray,
     limit: float,
-) -> tuple[int, Links, FloatArray]:
-    """The reduced node count, links and failure probabilities; links nearest the sink come first.
+) -> tuple[int, Links, FloatArray, IntArray]:
+    """The reduced node count, links and failure probabilities, and what each link became, or -1.
 
-    `nodes_by_distance` starts with the sink.
+    Links nearest the sink come first. `nodes_by_distance` starts with the sink.
     """
     node_count, link_count = len(to_sink), len(probability)
-    label = np.empty(node_count, np.int64)
-    label[:] = _UNLABELLED
+    label = np.full(node_count, _UNLABELLED, np.int64)
     for source in sources:
         label[source] = SOURCE
     label[nodes_by_distance[0]] = SINK
@@ -93,6 +92,7 @@ def reduce_for_sink(
 
     ends, passable = np.empty((link_count, 2), np.int64), np.empty((link_count, 2), np.bool_)
     length, chain_fails = np.zeros(link_count, np.float64), np.zeros(link_count, np.float64)
+    chain_of, members = np.full(link_count, -1, np.int64), np.empty(link_count, np.int64)
     chains = 0
     for start in nodes_by_distance:
         if label[start] == _UNLABELLED or label[start] == SOURCE:
@@ -102,8 +102,10 @@ def reduce_for_sink(
             if not live[link]:
                 continue
             outward, inward, total_length, fails = True, True, 0.0, 0.0
+            size = 0
             while True:
-                live[link] = False
+                live[link], members[size] = False, link
+                size += 1
                 side = 0 if links.ends[link, 0] == node else 1
                 outward &= usable[link, side]
                 inward &= usable[link, 1 - side]
@@ -117,6 +119,8 @@ def reduce_for_sink(
                 ends[chains, 0], ends[chains, 1] = label[start], label[node]
                 passable[chains, 0], passable[chains, 1] = outward, inward
                 length[chains], chain_fails[chains] = total_length, fails
+                for member in range(size):
+                    chain_of[members[member]] = chains
                 chains += 1
     reduced = Links(ends[:chains], passable[:chains], length[:chains])
-    return kept_nodes, reduced, chain_fails[:chains]
+    return kept_nodes, reduced, chain_fails[:chains], chain_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliability_core.arrays import BoolArray
+from reliability_core.arrays import BoolArray, FloatArray, IntArray
 from reliability_core.solvers.kernels import helper, kernel, widen
 from reliability_core.solvers.kernels.diagram import (
     FAILED,
@@ -15,20 +15,27 @@ from reliability_core.solvers.kernels.diagram import (
     Nodes,
     Rule,
     merge_rule,
+    reweigh,
 )
 from reliability_core.solvers.kernels.reduction import SINK, SOURCE
 from reliability_core.solvers.kernels.system import Search, System, find_route
 
+# A log starts with its own length and the number of searches. Then each rule has its outcome, its
+# size and its links, for as long as there is room.
+_LOGGED, SEARCH_COUNT, LOG_HEADER = 0, 1, 2
+
 
 @helper
-def _choose_unknown_state(system: System, nodes: Nodes, root: int, working: BoolArray) -> None:
+def _choose_unknown_state(
+    probability: FloatArray, nodes: Nodes, root: int, working: BoolArray
+) -> None:
     for link in range(len(working)):
-        working[link] = system.probability[link] <= 0.5
+        working[link] = probability[link] <= 0.5
     index = root
-    while index != UNKNOWN:
+    while index > UNKNOWN:
         link = nodes.node[index, LINK]
         failed, works = nodes.node[index, FAILED], nodes.node[index, WORKING]
-        chance = system.probability[link]
+        chance = probability[link]
         failed_mass = chance * nodes.mass[failed, MASS_UNKNOWN]
         working[link] = (1 - chance) * nodes.mass[works, MASS_UNKNOWN] >= failed_mass
         index = widen(works if working[link] else failed)
@@ -39,7 +46,7 @@ def _mark_route(system: System, search: Search, in_rule: BoolArray) -> None:
     node = widen(SOURCE)
     while node != SINK:
         link = search.came_by[node]
-        in_rule[link] = system.probability[link] > 0
+        in_rule[link] = system.marginal[link] > 0
         node = search.came_from[node]
 
 
@@ -53,7 +60,9 @@ def _mark_blocking(search: Search, read: int, in_rule: BoolArray) -> None:
 
 
 @helper
-def _mark_minimal_cut(system: System, search: Search, read: int, in_rule: BoolArray) -> int:
+def _mark_minimal_cut(
+    system: System, search: Search, read: int, in_rule: BoolArray, log: IntArray
+) -> int:
     """Repair links, least likely failure first, for as long as the sink stays cut off."""
     steps = 0
     _mark_blocking(search, read, in_rule)
@@ -63,6 +72,7 @@ def _mark_minimal_cut(system: System, search: Search, read: int, in_rule: BoolAr
         if in_rule[link]:
             survives, read = find_route(system, search)
             steps += read
+            log[SEARCH_COUNT] += 1
             if survives:
                 search.working[link] = False
             else:
@@ -70,11 +80,35 @@ def _mark_minimal_cut(system: System, search: Search, read: int, in_rule: BoolAr
     return steps
 
 
+@helper
+def _fill(rule: Rule, in_rule: BoolArray) -> None:
+    for link in range(len(in_rule)):
+        rule.links[rule.before[link]] = link
+        rule.before[link + 1] = rule.before[link] + in_rule[link]
+
+
+@helper
+def _note(rule: Rule, state: int, log: IntArray) -> None:
+    start, size = LOG_HEADER + log[_LOGGED], rule.before[-1]
+    if start + 2 + size <= len(log):
+        log[start], log[start + 1] = state, size
+        for position in range(size):
+            log[start + 2 + position] = rule.links[position]
+        log[_LOGGED] += 2 + size
+
+
 @kernel
 def refine(
-    system: System, search: Search, nodes: Nodes, root: int, precision: float, steps: int
+    system: System,
+    search: Search,
+    nodes: Nodes,
+    root: int,
+    precision: float,
+    floor: float,
+    steps: int,
+    log: IntArray,
 ) -> tuple[int, int, bool]:
-    """Add rules until the precision is met, the steps are spent or the store is full.
+    """Add rules until the precision or the floor is met, the steps are spent or the store is full.
 
     Returns the new root, the steps spent, and whether the store is full.
     """
@@ -83,23 +117,54 @@ def refine(
     rule = Rule(np.empty(link_count, np.int64), np.zeros(link_count + 1, np.int64))
     stack = np.empty(link_count + 1, np.int64)
     spent = widen(0)
-    while nodes.mass[root, MASS_UNKNOWN] > precision * nodes.mass[root, MASS_FAILS]:
+    while nodes.mass[root, MASS_UNKNOWN] > max(precision * nodes.mass[root, MASS_FAILS], floor):
         if spent >= steps:
             break
-        _choose_unknown_state(system, nodes, root, search.working)
+        _choose_unknown_state(system.probability, nodes, root, search.working)
         survives, read = find_route(system, search)
+        log[SEARCH_COUNT] += 1
         if survives:
-            in_rule[:] = False
+            for link in range(link_count):
+                in_rule[link] = False
             _mark_route(system, search, in_rule)
         else:
-            spent += _mark_minimal_cut(system, search, read, in_rule)
-        for link in range(link_count):
-            rule.links[rule.before[link]] = link
-            rule.before[link + 1] = rule.before[link] + in_rule[link]
+            spent += _mark_minimal_cut(system, search, read, in_rule, log)
+        _fill(rule, in_rule)
         state = widen(WORKING if survives else FAILED)
         merged, visits = merge_rule(nodes, root, rule, state, system.probability, stack)
         spent += read + visits + link_count // 8 + 1
         if merged == NO_ROOM:
             return root, spent, True
+        _note(rule, state, log)
         root = merged
     return root, spent, False
+
+
+@kernel
+def likely_unknown_state(nodes: Nodes, root: int, probability: FloatArray) -> BoolArray:
+    """For a system function outside the kernels. The nodes take on these probabilities."""
+    working = np.empty(len(probability), np.bool_)
+    reweigh(nodes, probability)
+    _choose_unknown_state(probability, nodes, root, working)
+    return working
+
+
+@kernel
+def add_rule(
+    nodes: Nodes, root: int, in_rule: BoolArray, state: int, probability: FloatArray
+) -> int:
+    """The new root, or NO_ROOM."""
+    count = len(in_rule)
+    rule = Rule(np.empty(count, np.int64), np.zeros(count + 1, np.int64))
+    _fill(rule, in_rule)
+    return merge_rule(nodes, root, rule, state, probability, np.empty(count + 1, np.int64))[0]
+
+
+def logged_rules(log: IntArray) -> list[tuple[bool, IntArray]]:
+    """Whether each is a route, and its links."""
+    rules, start = [], LOG_HEADER
+    while start < LOG_HEADER + log[_LOGGED]:
+        end = start + 2 + log[start + 1]
+        rules.append((bool(log[start] == WORKING), log[start + 2 : end]))
+        start = end
+    return rules

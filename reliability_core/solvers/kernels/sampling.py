@@ -1,9 +1,9 @@
-"""Random link states: of the whole network, or of the region a diagram has not classified."""
+"""Random component states, 64 samples to a word. A set bit is a component that works."""
 
 import numpy as np
 
-from reliability_core.arrays import BoolArray, FloatArray, IntArray
-from reliability_core.solvers.kernels import helper, kernel, widen
+from reliability_core.arrays import BitArray, FloatArray, IntArray
+from reliability_core.solvers.kernels import kernel, widen
 from reliability_core.solvers.kernels.diagram import (
     FAILED,
     LINK,
@@ -11,86 +11,62 @@ from reliability_core.solvers.kernels.diagram import (
     UNKNOWN,
     WORKING,
     Nodes,
+    reweigh,
 )
-from reliability_core.solvers.kernels.search import Graph, dijkstra
-from reliability_core.solvers.kernels.system import Search, System, find_route
-
-
-@helper
-def _flood(
-    graph: Graph, origins: IntArray, working: BoolArray, distance: FloatArray, queue: IntArray
-) -> None:
-    """Set `distance` to zero where the origins reach, and to infinity elsewhere."""
-    for node in range(len(distance)):
-        distance[node] = np.inf
-    size = len(origins)
-    for slot in range(size):
-        distance[origins[slot]], queue[slot] = 0.0, origins[slot]
-    while size:
-        size -= 1
-        node = queue[size]
-        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
-            target = graph.target[arc]
-            if distance[target] and working[graph.link[arc]]:
-                distance[target], queue[size] = 0.0, target
-                size += 1
+from reliability_core.solvers.kernels.random import ALL, ONE, STRIDE, Word, scrambled, uniform
 
 
 @kernel
-def count_failures(
-    graph: Graph,
-    sources: IntArray,
-    sinks: IntArray,
-    limit_km: FloatArray,
-    length_matters: bool,
-    probability: FloatArray,
-    samples: int,
-    rng: np.random.Generator,
-) -> IntArray:
-    """In how many of the samples each sink is cut off."""
-    node_count, heap_size = len(graph.first_arc) - 1, len(graph.link) + len(sources)
-    distance_km, order = np.empty(node_count, np.float64), np.empty(node_count, np.int64)
-    keys, items = np.empty(heap_size, np.float64), np.empty(heap_size, np.int64)
-    working = np.empty(len(probability), np.bool_)
-    failures = np.zeros(len(sinks), np.int64)
-    for _ in range(samples):
-        for link in range(len(probability)):
-            working[link] = rng.random() >= probability[link]
-        if length_matters:
-            dijkstra(graph, sources, working, distance_km, order, keys, items)
-        else:
-            _flood(graph, sources, working, distance_km, order)
-        for sink in range(len(sinks)):
-            failures[sink] += distance_km[sinks[sink]] > limit_km[sink]
-    return failures
+def draw_working(probability: FloatArray, counts: IntArray, seed: int, working: BitArray) -> None:
+    """The first `counts[0]` samples fail with `probability[:, 0]`, and so on. Bits start set.
 
-
-@kernel
-def count_unknown_failures(
-    system: System, search: Search, nodes: Nodes, root: int, samples: int, rng: np.random.Generator
-) -> int:
-    """In how many samples of the unknown region the sink is cut off.
-
-    A state that a sample never read is still a fresh draw, so only those it read are drawn again.
+    All 64 lanes compare a random number with the probability at once, a binary digit at a time.
+    Half are decided at each digit, so a word costs about eight random words, and is exact.
     """
-    probability, working = system.probability, search.working
-    for link in range(len(probability)):
-        working[link] = rng.random() >= probability[link]
-    walked = np.empty(len(probability), np.int64)
-    failures = 0
-    for _ in range(samples):
-        index, depth = root, 0
-        while index != UNKNOWN:
-            link = nodes.node[index, LINK]
-            failed = nodes.node[index, FAILED]
-            failed_mass = probability[link] * nodes.mass[failed, MASS_UNKNOWN]
-            working[link] = rng.random() >= failed_mass / nodes.mass[index, MASS_UNKNOWN]
-            walked[depth] = link
-            depth += 1
-            index = widen(nodes.node[index, WORKING] if working[link] else failed)
-        survives, read = find_route(system, search)
-        failures += not survives
-        for position in range(depth + read):
-            link = walked[position] if position < depth else search.links_read[position - depth]
-            working[link] = rng.random() >= probability[link]
-    return failures
+    state = Word(seed)
+    for component in range(len(probability)):
+        sample = widen(0)
+        for case in range(len(counts)):
+            end = sample + counts[case]
+            while sample < end:
+                lanes = min(64 - (sample & 63), end - sample)
+                undecided = (ALL >> Word(64 - lanes)) << Word(sample & 63)
+                word, digits = working[component, sample >> 6], probability[component, case]
+                while undecided and digits > 0:
+                    state += STRIDE
+                    bits = scrambled(state)
+                    digits *= 2
+                    if digits >= 1:
+                        digits -= 1
+                        word &= ~(undecided & bits)
+                    undecided &= ~bits
+                working[component, sample >> 6] = word
+                sample += lanes
+
+
+@kernel
+def steer_into_unknown(
+    nodes: Nodes, root: int, probability: FloatArray, counts: IntArray, seed: int, working: BitArray
+) -> None:
+    """Redraw what the diagram reads of each sample, so that it lies in the unknown region."""
+    state, sample = Word(seed), widen(0)
+    chance = np.empty(len(probability), np.float64)
+    for case in range(len(counts)):
+        if not counts[case]:
+            continue
+        for link in range(len(chance)):
+            chance[link] = probability[link, case]
+        reweigh(nodes, chance)
+        for _ in range(counts[case]):
+            index, bit = root, ONE << Word(sample & 63)
+            while index > UNKNOWN:
+                link, failed = nodes.node[index, LINK], nodes.node[index, FAILED]
+                failed_mass = chance[link] * nodes.mass[failed, MASS_UNKNOWN]
+                state += STRIDE
+                if uniform(state) * nodes.mass[index, MASS_UNKNOWN] < failed_mass:
+                    working[link, sample >> 6] &= ~bit
+                    index = widen(failed)
+                else:
+                    working[link, sample >> 6] |= bit
+                    index = widen(nodes.node[index, WORKING])
+            sample += 1

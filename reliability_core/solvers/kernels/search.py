@@ -86,13 +86,14 @@ def dijkstra(
     origins: IntArray,
     working: BoolArray,
     distance: FloatArray,
+    came_by: IntArray,
     order: IntArray,
     keys: FloatArray,
     items: IntArray,
 ) -> int:
     """Fill `distance`, and `order` with the nodes reached, nearest first. Returns their count."""
     for node in range(len(distance)):
-        distance[node] = np.inf
+        distance[node], came_by[node] = np.inf, -1
     size = len(origins)
     for slot in range(size):
         distance[origins[slot]] = keys[slot] = 0.0
@@ -108,7 +109,7 @@ def dijkstra(
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
             target, length = graph.target[arc], so_far + graph.length[arc]
             if length < distance[target] and working[graph.link[arc]]:
-                distance[target] = length
+                distance[target], came_by[target] = length, graph.link[arc]
                 size = heap_push(keys, items, size, length, target)
     return reached
 
@@ -118,8 +119,24 @@ def shortest_distances(graph: Graph, origins: IntArray) -> tuple[FloatArray, Int
     """Each node's distance from the nearest origin, and the nodes reached, nearest first."""
     node_count, heap_size = len(graph.first_arc) - 1, len(graph.link) + len(origins)
     distance, order = np.empty(node_count, np.float64), np.empty(node_count, np.int64)
-    working = np.empty(len(graph.link), np.bool_)  # Every link has an arc, so this is enough.
-    working[:] = True
+    working = np.ones(len(graph.link), np.bool_)  # Every link has an arc, so this is enough.
     keys, items = np.empty(heap_size, np.float64), np.empty(heap_size, np.int64)
-    reached = dijkstra(graph, origins, working, distance, order, keys, items)
+    came_by = np.empty(node_count, np.int64)
+    reached = dijkstra(graph, origins, working, distance, came_by, order, keys, items)
     return distance, order[:reached]
+
+
+@helper
+def sort_positions(values: FloatArray, positions: IntArray) -> None:
+    """Shell's sort. NumPy's would take Numba seconds to compile."""
+    for position in range(len(values)):
+        positions[position] = position
+    gap = len(values)
+    while gap > 1:
+        gap = max(gap * 4 // 9, 1)
+        for end in range(gap, len(values)):
+            item, slot = positions[end], end
+            while slot >= gap and values[positions[slot - gap]] > values[item]:
+                positions[slot] = positions[slot - gap]
+                slot -= gap
+            positions[slot] = item

@@ -5,18 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from reliability_core.arrays import BoolArray, FloatArray, IntArray
-from reliability_core.solvers.kernels import helper
+from reliability_core.solvers.kernels import helper, kernel
 from reliability_core.solvers.kernels.reduction import SINK, SOURCE
 from reliability_core.solvers.kernels.search import Graph, heap_drop_first, heap_push
 
 
 class System(NamedTuple):
-    """One sink's reduced network. `to_source` is each node's distance with no link failed."""
+    """One sink's reduced network. `to_source` is each node's distance with no link failed.
+
+    `probability` guides the search for rules. Only a link whose `marginal` is 0 never fails.
+    """
 
     upstream: Graph
     to_source: FloatArray
     limit: float
     probability: FloatArray
+    marginal: FloatArray
     repair_order: IntArray
 
 
@@ -32,15 +36,16 @@ class Search(NamedTuple):
     items: IntArray
 
 
+@kernel
 def new_search(system: System) -> Search:
     node_count, arc_count = len(system.to_source), len(system.upstream.link)
     return Search(
         working=np.ones(len(system.probability), np.bool_),
-        distance=np.empty(node_count),
+        distance=np.empty(node_count, np.float64),
         came_from=np.empty(node_count, np.int64),
         came_by=np.empty(node_count, np.int64),
         links_read=np.empty(arc_count, np.int64),
-        keys=np.empty(arc_count + 1),
+        keys=np.empty(arc_count + 1, np.float64),
         items=np.empty(arc_count + 1, np.int64),
     )
 

@@ -1,0 +1,113 @@
+"""Within-event residuals, correlated in space as Jayaram and Baker (2009) found."""
+
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from reliability_core.arrays import FloatArray, IntArray
+from reliability_core.network.geometry import cartesian_km
+from reliability_core.network.model import Network
+from reliability_core.solvers.kernels.recurrence import run_recurrence
+
+# For SA(1.0), which OpenQuake also uses for PGV, and for PGA where Vs30 is not clustered.
+LONG_PERIOD_RANGE_KM, PGA_RANGE_KM = 25.7, 8.5
+
+MOST_DENSE_SITES = 1500
+_NEIGHBOURS = 16
+_SITES_PER_CHUNK = 8192
+_NUGGET = 1e-9  # Keeps the equations solvable where two sites coincide.
+
+
+class Field(Protocol):
+    """A linear map from independent standard normals to correlated ones, row by row."""
+
+    def apply(self, normals: FloatArray) -> FloatArray: ...
+
+    def apply_transposed(self, rows: FloatArray) -> FloatArray: ...
+
+
+class Uncorrelated:
+    def apply(self, normals: FloatArray) -> FloatArray:
+        return normals
+
+    apply_transposed = apply
+
+
+def _correlation(first: FloatArray, second: FloatArray, range_km: float) -> FloatArray:
+    apart_km = np.linalg.norm(first[..., :, None, :] - second[..., None, :, :], axis=-1)
+    return np.exp(-3 * apart_km / range_km) * (1 - _NUGGET)
+
+
+class DenseField:
+    def __init__(self, sites_km: FloatArray, range_km: float) -> None:
+        correlation = _correlation(sites_km, sites_km, range_km)
+        np.fill_diagonal(correlation, 1)
+        self._factor = np.linalg.cholesky(correlation)
+
+    def apply(self, normals: FloatArray) -> FloatArray:
+        return normals @ self._factor.T
+
+    def apply_transposed(self, rows: FloatArray) -> FloatArray:
+        return rows @ self._factor
+
+
+class NeighbourField:
+    """Vecchia's approximation: in a random order, each site depends on its nearest forerunners.
+
+    Time and memory grow with the number of sites, not with its square.
+    """
+
+    def __init__(self, sites_km: FloatArray, range_km: float) -> None:
+        count = len(sites_km)
+        self._order = np.random.default_rng(0).permutation(count)
+        sites_km = sites_km[self._order]
+        before = _nearest_forerunners(sites_km)
+        self._weights = np.zeros(before.shape)
+        self._spread = np.ones(count)
+        for start in range(1, count, _SITES_PER_CHUNK):
+            chunk = slice(start, start + _SITES_PER_CHUNK)
+            real, near = before[chunk] >= 0, sites_km[before[chunk]]
+            among = _correlation(near, near, range_km) * (real[:, :, None] & real[:, None, :])
+            among[:, range(_NEIGHBOURS), range(_NEIGHBOURS)] = 1
+            with_site = _correlation(near, sites_km[chunk, None], range_km) * real[:, :, None]
+            self._weights[chunk] = np.linalg.solve(among, with_site)[..., 0]
+            explained = (self._weights[chunk] * with_site[..., 0]).sum(axis=1)
+            self._spread[chunk] = np.sqrt(np.maximum(1 - explained, 0))
+        self._before = self._order[np.maximum(before, 0)]
+
+    def _run(self, rows: FloatArray, transposed: bool) -> FloatArray:
+        columns = np.array(rows.reshape(-1, rows.shape[-1]).T, order="C")
+        run_recurrence(self._order, self._before, self._weights, self._spread, transposed, columns)
+        return columns.T.reshape(rows.shape)
+
+    def apply(self, normals: FloatArray) -> FloatArray:
+        return self._run(normals, False)
+
+    def apply_transposed(self, rows: FloatArray) -> FloatArray:
+        return self._run(rows, True)
+
+
+def _nearest_forerunners(sites_km: FloatArray) -> IntArray:
+    """Padded with -1. Each doubling of the sites gets one tree, of which half or more precede."""
+    before = np.full((len(sites_km), _NEIGHBOURS), -1)
+    start = 1
+    while start < len(sites_km):
+        stop = min(2 * start, len(sites_km))
+        _, near = KDTree(sites_km[:stop]).query(sites_km[start:stop], 3 * _NEIGHBOURS)
+        precedes = near < np.arange(start, stop)[:, None]
+        first = np.argsort(~precedes, axis=1, kind="stable")[:, :_NEIGHBOURS]
+        before[start:stop] = np.take_along_axis(np.where(precedes, near, -1), first, axis=1)
+        start = stop
+    return before
+
+
+@lru_cache(maxsize=2)
+def field_of(network: Network, range_km: float) -> Field:
+    """Over the components. A link's site is halfway along it."""
+    if range_km == 0:
+        return Uncorrelated()
+    sites = np.vstack([network.link_midpoints, network.coordinates[network.fallible_nodes]])
+    kind = DenseField if len(sites) <= MOST_DENSE_SITES else NeighbourField
+    return kind(cartesian_km(sites, network.geographic), range_km)

@@ -1,0 +1,1 @@
+"""BRC, the branch-and-bound method of Byun, Ryu and Straub, as published."""

@@ -1,0 +1,254 @@
+"""One sink's BRC analysis as a value: to inspect, update, save and load."""
+
+import hashlib
+import io
+import json
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from reliability_core.arrays import BoolArray
+from reliability_core.dependence.mixture import Mixture
+from reliability_core.errors import InputError
+from reliability_core.formats.archives import read_arrays
+from reliability_core.formats.files import naming, read_file, write_all
+from reliability_core.network.criterion import parse_criterion
+from reliability_core.solvers.brc import search
+from reliability_core.solvers.brc.search import MOST_BRANCHES, Samples, Search, States
+from reliability_core.solvers.estimates import Estimates, bounded
+from reliability_core.solvers.kernels.branches import Branches
+from reliability_core.solvers.kernels.diagram import FAILS, UNKNOWN
+from reliability_core.solvers.problem import Problem, SolverSettings
+from reliability_core.solvers.registry import sink_results
+from reliability_core.solvers.result import SinkResult
+from reliability_core.solvers.run import Run
+from reliability_core.solvers.systems import RouteSystem, system_of
+
+_FORMAT, _VERSION = "quakereach-brc", 1
+_Outcome = Literal["fails", "survives", "unknown"]
+_OUTCOMES: tuple[_Outcome, ...] = ("fails", "survives", "unknown")
+_RULES_PER_STEP = 20
+
+
+class BrcRule(NamedTuple):
+    """The sink survives with these components at or above their states, or fails at or below."""
+
+    survives: bool
+    states: dict[str, int]
+
+
+class BrcBranch(NamedTuple):
+    """`states` has the lowest and highest state of each component that the branch restricts."""
+
+    outcome: _Outcome
+    probability: float
+    states: dict[str, tuple[int, int]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BrcAnalysis:
+    """Get one from `run` or `load`. State 0 is failed, and higher states are rising capacities.
+
+    `effective_sample_size` is what the samples of the unknown branches are worth: 0 with none.
+    """
+
+    result: SinkResult
+    effective_sample_size: float
+    _problem: Problem
+    _precision: float
+    _rules: list[search.Rule]
+    _branches: Branches
+    _samples: Samples
+    _possible: BoolArray  # The states that the samples could have had.
+
+    @classmethod
+    def run(
+        cls,
+        problem: Problem,
+        sink: str,
+        settings: SolverSettings | None = None,
+        *,
+        max_branches: int = MOST_BRANCHES,
+    ) -> "BrcAnalysis":
+        settings = settings or SolverSettings()
+        position = _position(problem, sink)
+        with closing(Run(problem, settings)) as run:
+            states = States(run.system, run.mixture_for("BRC"))
+            work = Search(run, position, states, max_branches, keeps_samples=True)
+            while True:
+                estimate, branches = work.advance(_RULES_PER_STEP)
+                if run.is_enough([position], estimate)[0] or run.should_stop():
+                    break
+            run.put([position], estimate)
+            run.system_runs[position] = work.system_runs
+            result = sink_results(run)[position]
+        none = Samples(np.empty((0, len(states.top)), np.int8), np.empty(0, np.bool_), np.empty(0))
+        samples = Samples(*map(np.concatenate, zip(none, *work.samples, strict=True)))
+        possible = states.chance.max(axis=2) > 0
+        return cls(
+            result,
+            len(samples.fails),
+            problem,
+            settings.precision,
+            work.rules,
+            branches,
+            samples,
+            possible,
+        )
+
+    @property
+    def rules(self) -> list[BrcRule]:
+        """Those that no other dominates, shortest first."""
+        ids = self._problem.network.component_ids
+        return [
+            BrcRule(survives, {ids[component]: state for component, state in terms.items()})
+            for survives, terms in sorted(self._rules, key=lambda rule: len(rule[1]))
+        ]
+
+    @property
+    def branches(self) -> list[BrcBranch]:
+        """Likeliest first."""
+        ids, states, branches = (
+            self._problem.network.component_ids,
+            _states(self._problem),
+            self._branches,
+        )
+        probability, outcomes = (
+            search.weighed(branches, states).sum(axis=1),
+            search.outcomes(branches),
+        )
+        listed = []
+        for branch in np.argsort(-probability, kind="stable"):
+            lower, upper = branches.lower[branch], branches.upper[branch]
+            named = np.flatnonzero((lower > 0) | (upper < states.top))
+            ranges = {ids[at]: (int(lower[at]), int(upper[at])) for at in named}
+            listed.append(
+                BrcBranch(_OUTCOMES[outcomes[branch]], float(probability[branch]), ranges)
+            )
+        return listed
+
+    def update(self, problem: Problem) -> "BrcAnalysis":
+        """For new probabilities on the same network and criterion, with no system-function run."""
+        if _fingerprint(problem) != _fingerprint(self._problem):
+            raise InputError("This analysis is of another network or criterion. Run BRC afresh.")
+        states, samples = _states(problem), self._samples
+        fails, unknown = (
+            search.weighed(self._branches, states, one).sum() for one in (FAILS, UNKNOWN)
+        )
+        estimate, size = bounded(fails, unknown), 0.0
+        # Weights cannot make up for states that the samples could never have had.
+        if len(samples.fails) and not (states.chance.any(axis=2) & ~self._possible).any():
+            log_weight = states.log_probability(samples.states) - samples.log_probability
+            if np.isfinite(log_weight.max()):
+                weight = np.exp(log_weight - log_weight.max())
+                size = float(weight.sum() ** 2 / (weight**2).sum())
+                failures = size * weight[samples.fails].sum() / weight.sum()
+                if not estimate.meets(self._precision)[0]:
+                    estimate = search.posterior(fails, unknown, failures, size)
+        return replace(
+            self, result=self._result_with(estimate), effective_sample_size=size, _problem=problem
+        )
+
+    def _result_with(self, estimate: Estimates) -> SinkResult:
+        return replace(
+            self.result,
+            **estimate.fields(0),
+            precision_met=bool(estimate.meets(self._precision)[0]),
+        )
+
+    def save(self, path: str | Path) -> None:
+        """As a NumPy .npz archive of plain arrays."""
+        header = {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "fingerprint": _fingerprint(self._problem),
+            "sink": self.result.node,
+            "precision": self._precision,
+            "system_runs": self.result.system_runs,
+            "cut_off_before": self.result.cut_off_before,
+            "rules": [(survives, list(terms.items())) for survives, terms in self._rules],
+        }
+        arrays = {**self._branches._asdict(), **self._samples._asdict(), "possible": self._possible}
+        content = io.BytesIO()
+        np.savez_compressed(
+            content, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays
+        )
+        write_all({Path(path): content.getvalue()})
+
+    @classmethod
+    def load(cls, path: str | Path, problem: Problem) -> "BrcAnalysis":
+        """A saved analysis, updated to the problem's probabilities."""
+        with naming(Path(path)):
+            arrays, top = read_arrays(read_file(Path(path))), _states(problem).top
+            try:
+                header = json.loads(arrays["header"].tobytes())
+                if (header["format"], header["version"]) != (_FORMAT, _VERSION):
+                    raise InputError(
+                        f"It is not a BRC analysis of version {_VERSION}. "
+                        "If it is newer, upgrade QuakeReach."
+                    )
+                if header["fingerprint"] != _fingerprint(problem):
+                    raise InputError("It is of another network or criterion. Run BRC afresh.")
+                branches = Branches(*(arrays[name] for name in Branches._fields))
+                samples = Samples(*(arrays[name] for name in Samples._fields))
+                for states in (branches.lower, branches.upper, samples.states):
+                    if states.shape[1:] != top.shape or not ((states >= 0) & (states <= top)).all():
+                        raise ValueError
+                node = problem.network.sinks[_position(problem, header["sink"])]
+                result = SinkResult(
+                    node=header["sink"],
+                    name=problem.network.node_names[node],
+                    **bounded(0, 1).fields(0),
+                    precision_met=False,
+                    cut_off_before=header["cut_off_before"],
+                    system_runs=header["system_runs"],
+                )
+                rules = [(survives, dict(terms)) for survives, terms in header["rules"]]
+                saved = cls(
+                    result,
+                    0,
+                    problem,
+                    header["precision"],
+                    rules,
+                    branches,
+                    samples,
+                    arrays["possible"],
+                )
+                return saved.update(problem)
+            except (KeyError, TypeError, IndexError, ValueError) as error:
+                if isinstance(error, InputError):
+                    raise
+                raise InputError("It is damaged, or is not a BRC analysis.") from None
+
+
+def _position(problem: Problem, sink: str) -> int:
+    found = np.flatnonzero(problem.network.sinks == problem.network.node_index.get(sink, -1))
+    if not len(found):
+        raise InputError(f"{sink!r} is not a sink of this network.")
+    return int(found[0])
+
+
+def _states(problem: Problem) -> States:
+    if not isinstance(problem._dependence, Mixture):
+        raise InputError("BRC cannot follow spatial correlation. Use the solver auto.")
+    return States(system_of(problem), problem._dependence)
+
+
+def _fingerprint(problem: Problem) -> str:
+    """Of all that the system function depends on. A Python function is taken on trust."""
+    network, system = problem.network, system_of(problem)
+    has_lengths = isinstance(system, RouteSystem) and system.length_matters
+    parts = (
+        network.component_ids,
+        network.link_ends.tolist(),
+        network.directed.tolist(),
+        network.sources.tolist(),
+        network.dependencies,
+        [one.values for one in system.capacities],
+        [f"{km:.8g}" for km in network.length_km] if has_lengths else [],
+        "function" if callable(problem.criterion) else parse_criterion(problem.criterion),
+    )
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

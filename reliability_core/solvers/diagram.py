@@ -1,0 +1,159 @@
+"""One sink's decision diagram: the states known to cut it off, known not to, and still unknown."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability_core.arrays import BitArray, BoolArray, FloatArray, IntArray, all_set, unpacked
+from reliability_core.dependence.mixture import Mixture
+from reliability_core.solvers.estimates import ROUNDING_MARGIN
+from reliability_core.solvers.kernels import building, weighing
+from reliability_core.solvers.kernels.diagram import Nodes, moved
+from reliability_core.solvers.kernels.rules import logged_rules
+from reliability_core.solvers.kernels.sampling import steer_into_unknown
+from reliability_core.solvers.monte_carlo import draw_bits
+from reliability_core.solvers.run import Run, kernel_seed
+from reliability_core.solvers.systems import Draws, RouteSystem, System
+
+_FIRST_CAPACITY = 1 << 11
+# Steps that ignore the precision, to settle small cases exactly: shared out among the sinks.
+_EXACT_STEPS, _LEAST_EXACT_STEPS = 50_000, 600
+
+
+class UnknownSamples(NamedTuple):
+    """States of the variables, in the order of their cases, and which of them fail."""
+
+    working: BitArray
+    counts: IntArray
+    fails: BoolArray
+
+
+@dataclass
+class Diagram:
+    """Its variables are binary: components in series, or steps from one capacity to the next.
+
+    A component of variable -1 does not matter, or is `dead`. A varying capacity's steps follow
+    its own variable, and fail with `step_probability`.
+    """
+
+    system: System
+    sink_node: int
+    nodes: Nodes
+    root: int
+    variable_of: IntArray
+    step_probability: FloatArray
+    dead: BoolArray
+    rules: list[tuple[bool, IntArray]] = field(default_factory=list)
+    system_runs: int = 0
+
+    def variable_probability(
+        self, of_components: FloatArray, which: IntArray | None = None
+    ) -> FloatArray:
+        """By variable and case, from rows for all the components or for just `which`."""
+        total = np.repeat(self.step_probability[:, None], of_components.shape[1], axis=1)
+        variables = self.variable_of if which is None else self.variable_of[which]
+        weighing.add_in_series(variables, np.ascontiguousarray(of_components), total)
+        return total
+
+    def masses(self, probability: FloatArray) -> FloatArray:
+        """In each case, the probability known to fail, and the probability still unknown."""
+        masses = np.empty((2, probability.shape[1]))
+        weighing.leaf_masses(self.nodes, self.root, probability, masses)
+        return masses
+
+    def compact(self) -> None:
+        self.nodes, self.root, _ = moved(self.nodes, self.root, self.step_probability, True)
+
+    def draws(self, working: BitArray, size: int) -> Draws:
+        components = np.vstack([working, all_set(1, size)])[self.variable_of]
+        components[self.dead] = 0
+        if not self.system.varying:
+            return Draws(components, size)
+        capacity = np.repeat(self.system.best_levels[:, None], size, axis=1)
+        for component in self.system.varying:
+            values, first = (
+                self.system.capacities[component].values,
+                self.variable_of[component] + 1,
+            )
+            steps = unpacked(working[first : first + len(values) - 1], size)
+            capacity[component] = np.take(values, steps.cumprod(axis=0).sum(axis=0))
+        return Draws(components, size, capacity)
+
+    def sample_unknown(
+        self, probability: FloatArray, unknown: FloatArray, size: int, rng: np.random.Generator
+    ) -> UnknownSamples:
+        """`unknown` is each case's share of the unknown probability, in any units."""
+        shares = unknown / unknown.max()
+        counts = rng.multinomial(size, shares / shares.sum())
+        working = draw_bits(probability, counts, rng)
+        steer_into_unknown(self.nodes, self.root, probability, counts, kernel_seed(rng), working)
+        self.system_runs += size
+        return UnknownSamples(
+            working, counts, self.system.fails(self.draws(working, size), self.sink_node)
+        )
+
+
+def has_compiled_diagrams(run: Run) -> bool:
+    return isinstance(run.system, RouteSystem) and not run.network.dependencies
+
+
+def inside(precision: float) -> float:
+    """Aim at this, so that the precision still holds once bounds are rounded outwards."""
+    return max(precision - 8 * ROUNDING_MARGIN, 0.0)
+
+
+class RouteDiagrams:
+    """Builds diagrams for a route criterion in the kernels, guided by a mixture."""
+
+    def __init__(self, run: Run, mixture: Mixture) -> None:
+        system, wiring = run.system, run.system.wiring
+        assert isinstance(system, RouteSystem)
+        self._run, self._mixture = run, mixture
+        self._routes = building.Routes(
+            wiring.links,
+            wiring.upstream,
+            wiring.sources,
+            wiring.distance_km,
+            system.supply.limit,
+            system.length_matters,
+        )
+        self._marginal = wiring.padded(mixture.marginal)
+
+    def _build(
+        self, sinks: IntArray, steps: int, precision: float, stop: IntArray
+    ) -> tuple[FloatArray, tuple[Nodes, int, IntArray, int, IntArray]]:
+        run, tally = self._run, np.empty((len(sinks), 3))
+        exact_steps = min(max(_EXACT_STEPS // len(run.sinks), _LEAST_EXACT_STEPS), steps)
+        built = building.build_diagrams(
+            self._routes,
+            *self._mixture,
+            self._marginal,
+            run.sinks[sinks],
+            2 * inside(1.0) * run.absolute_error[sinks],
+            building.Effort(inside(precision), steps, exact_steps, _FIRST_CAPACITY),
+            stop,
+            tally,
+        )
+        return tally, built
+
+    def tally(self, sinks: IntArray, steps: int, stop: IntArray) -> FloatArray:
+        """For each sink: P(fails), P(unknown) and system-function runs."""
+        return self._build(sinks, steps, self._run.settings.precision, stop)[0]
+
+    def diagram(self, sink: int, steps: int, precision: float) -> Diagram:
+        run, count = self._run, len(self._mixture.probability)
+        tally, (nodes, root, chain_of, chains, log) = self._build(
+            np.array([sink]), steps, precision, run.stop_flag
+        )
+        return Diagram(
+            run.system,
+            int(run.sinks[sink]),
+            nodes,
+            root,
+            chain_of[:count],
+            np.zeros(chains),
+            self._marginal[:count] == 1,
+            logged_rules(log),
+            int(tally[0, 2]),
+        )

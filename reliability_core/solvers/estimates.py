@@ -1,0 +1,84 @@
+"""What a solver knows of some sinks, as arrays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv, stdtrit
+
+from reliability_core.arrays import BoolArray, FloatArray, IntArray
+from reliability_core.solvers.result import Kind
+
+KINDS: tuple[Kind, ...] = ("exact", "bounds", "sampled", "approximate")
+EXACT, BOUNDS, SAMPLED, APPROXIMATE = range(4)
+
+# Bounds are sums of products of doubles. Moving them outwards by this much keeps them certain.
+ROUNDING_MARGIN = 1e-12
+
+
+class Estimates(NamedTuple):
+    value: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+    kind: IntArray
+
+    @classmethod
+    def of(
+        cls, value: ArrayLike, lower: ArrayLike, upper: ArrayLike, kind: ArrayLike
+    ) -> "Estimates":
+        *numbers, kinds = np.broadcast_arrays(*np.atleast_1d(value, lower, upper, kind))
+        value, lower, upper = np.minimum(numbers, 1.0)
+        return cls(value, lower, upper, kinds.astype(np.int64))
+
+    def at(self, index: IntArray | BoolArray | list[int]) -> "Estimates":
+        return Estimates(self.value[index], self.lower[index], self.upper[index], self.kind[index])
+
+    def fields(self, index: int) -> dict[str, Any]:
+        """Those of a `SinkResult`."""
+        value, lower, upper, kind = (column[index].item() for column in self)
+        return {"failure_probability": value, "lower": lower, "upper": upper, "kind": KINDS[kind]}
+
+    @property
+    def width(self) -> FloatArray:
+        return self.upper - self.lower
+
+    def meets(self, precision: float, absolute_error: FloatArray | float = 0.0) -> BoolArray:
+        allowed = precision * np.where(self.kind == SAMPLED, 2 * self.value, self.lower)
+        return self.width <= np.maximum(allowed, 2 * absolute_error)
+
+
+def bounded(fails: ArrayLike, unknown: ArrayLike) -> Estimates:
+    """From the probability known to fail, and the probability not yet classified."""
+    fails, unknown = np.minimum(np.asarray(fails, float), 1.0), np.asarray(unknown, float)
+    is_open = unknown != 0
+    # Quadrature weights add up to 1 only to within rounding.
+    fails = np.where(~is_open & (fails > 1 - 1e-15), 1.0, fails)
+    upper = np.minimum((fails + unknown) * (1 + ROUNDING_MARGIN * is_open), 1.0)
+    lower = fails * (1 - ROUNDING_MARGIN * is_open)
+    return Estimates.of((fails + upper) / 2, lower, upper, np.where(is_open, BOUNDS, EXACT))
+
+
+def sampled(
+    failures: ArrayLike, samples: int, fails: float = 0.0, unknown: float = 1.0
+) -> Estimates:
+    """From samples of the unknown region, with the Clopper-Pearson 95% interval."""
+    seen, which = np.unique(np.atleast_1d(failures), return_inverse=True)
+    low = np.where(seen > 0, betaincinv(np.maximum(seen, 1), samples - seen + 1, 0.025), 0.0)
+    high = np.where(seen < samples, betaincinv(seen + 1, np.maximum(samples - seen, 1), 0.975), 1.0)
+    return Estimates.of(
+        fails + unknown * seen / samples,
+        (fails + unknown * low) * (1 - ROUNDING_MARGIN),
+        (fails + unknown * high) * (1 + ROUNDING_MARGIN),
+        SAMPLED,
+    ).at(which)
+
+
+def from_mean(mean: float, relative_error: float, degrees_of_freedom: float) -> Estimates:
+    """A 95% interval for a positive mean, on the log scale since such means are skewed."""
+    quantile = stdtrit(max(degrees_of_freedom, 1), 0.975)
+    factor = np.exp(min(quantile * np.sqrt(np.log1p(relative_error**2)), 700))
+    return Estimates.of(mean, mean / factor, mean * factor, SAMPLED)
+
+
+def approximate(value: ArrayLike) -> Estimates:
+    return Estimates.of(value, np.nan, np.nan, APPROXIMATE)

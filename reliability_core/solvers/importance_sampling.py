@@ -1,0 +1,129 @@
+"""A rare sink under a correlated field: sample fields near the likeliest ways for it to fail.
+
+Given a field the components are independent, so the sink's diagram does the rest exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from reliability_core.arrays import FloatArray
+from reliability_core.dependence.latent import Latent
+from reliability_core.dependence.mixture import Mixture
+from reliability_core.solvers.diagram import Diagram
+from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, from_mean
+from reliability_core.solvers.kernels.diagram import FAILS, SURVIVES
+from reliability_core.solvers.run import Run
+
+_CENTRES = 48
+_UNSHIFTED_SHARE = 0.1  # Keeps every weight below ten.
+_BATCH = 1024
+_UNKNOWN_SAMPLES = 128
+_GUIDE_CASES = 24
+
+
+class _Proposal(NamedTuple):
+    """A mixture of unit normals."""
+
+    centres: FloatArray
+    shares: FloatArray
+
+    def draw(self, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
+        """Points, and the log of the standard normal density over the proposal's at each."""
+        points = self.centres[rng.choice(len(self.shares), _BATCH, p=self.shares)]
+        points += rng.standard_normal(points.shape)
+        flat = self.centres.reshape(len(self.shares), -1)
+        closeness = points.reshape(_BATCH, -1) @ flat.T - (flat**2).sum(axis=1) / 2
+        peak = closeness.max(axis=1)
+        return points, -peak - np.log(np.exp(closeness - peak[:, None]) @ self.shares + 1e-300)
+
+
+def _proposal(
+    latent: Latent, diagram: Diagram, guide: Mixture, rng: np.random.Generator
+) -> _Proposal:
+    unshifted = latent.likeliest_given_reports[None]
+    cuts = [variables for survives, variables in diagram.rules if not survives]
+    if not cuts:
+        return _Proposal(unshifted, np.ones(1))
+    probability = diagram.variable_probability(guide.probability)
+    chance = np.sqrt([probability[cut].prod(axis=0) @ guide.weights for cut in cuts]) + 1e-300
+    likeliest = np.argsort(-chance)[: _CENTRES // 2]
+    picked = np.append(likeliest, rng.choice(len(cuts), _CENTRES // 2, p=chance / chance.sum()))
+    # A variable fails through any one of its components, in any one shock.
+    odds = np.log(latent.by_shock * ~latent.forced.failed + 1e-300)
+    ways = set()
+    for cut in picked:
+        members = diagram.variable_of == cuts[cut][:, None]
+        noisy = odds + rng.gumbel(size=odds.shape)
+        chosen = (
+            np.where(members[:, None], noisy, -np.inf)
+            .reshape(len(members), odds.size)
+            .argmax(axis=1)
+        )
+        ways.add(tuple(chosen[members.any(axis=1)].tolist()))
+    listed = sorted(ways)
+    group = np.repeat(np.arange(len(listed)), [len(way) for way in listed])
+    shock, component = np.unravel_index(np.array(sum(listed, ()), np.int64), odds.shape)
+    centres, log_density = latent.likeliest_points(len(listed), group, shock, component)
+    # Flattened, because the density at a peak is only a rough guide to the mass around it.
+    shares = np.exp(0.7 * log_density - logsumexp(0.7 * log_density)) * (1 - _UNSHIFTED_SHARE)
+    return _Proposal(np.vstack([centres, unshifted]), np.append(shares, 1 - shares.sum()))
+
+
+def estimate(
+    run: Run, sink: int, diagram: Diagram, guide: Mixture, samples: int, rng: np.random.Generator
+) -> tuple[Estimates, Mixture]:
+    """Also returns the fields that mattered most, as a guide for a better diagram."""
+    latent = run.dependence
+    assert isinstance(latent, Latent)
+    if diagram.root in (FAILS, SURVIVES):
+        return bounded(float(diagram.root == FAILS), 0.0), guide
+    diagram.compact()
+    proposal, relevant = _proposal(latent, diagram, guide, rng), diagram.variable_of >= 0
+    log_evidence, evidence_variance = latent.evidence
+    batches, failures = list[FloatArray](), list[int]()
+    while True:
+        points, log_ratio = proposal.draw(rng)
+        residuals = latent.residuals(points)
+        weight = np.exp(log_ratio + latent.log_likelihood(residuals) - log_evidence)
+        probability = diagram.variable_probability(
+            latent.probability(residuals, relevant).T, np.flatnonzero(relevant)
+        )
+        masses = diagram.masses(probability)
+        batches.append(masses * weight)
+        unknown = batches[-1][1]
+        found = (
+            diagram.sample_unknown(probability, unknown, _UNKNOWN_SAMPLES, rng)
+            if unknown.any()
+            else None
+        )
+        failures.append(int(found.fails.sum()) if found else 0)
+        result = _summary(np.array(batches), np.array(failures), evidence_variance)
+        if (
+            run.is_enough([sink], result)[0]
+            or len(batches) * _BATCH >= samples
+            or run.should_stop()
+        ):
+            break
+    share = batches[-1].sum(axis=0) + 1e-300
+    cases = rng.choice(_BATCH, _GUIDE_CASES, p=share / share.sum())
+    weights = 1 / np.maximum(masses.sum(axis=0)[cases], 1e-200)
+    # The first guide stays in, so that nothing which can fail looks as if it cannot.
+    fields = np.column_stack([latent.probability(residuals[cases]).T, latent.marginal])
+    return result, Mixture(np.append(weights, weights.min() * 1e-6) / weights.sum(), fields)
+
+
+def _summary(batches: FloatArray, failures: np.ndarray, evidence_variance: float) -> Estimates:
+    fails, unknown = batches.transpose(1, 0, 2)
+    rate = failures / _UNKNOWN_SAMPLES
+    mean = float((fails + unknown * rate[:, None]).mean())
+    if mean == 0:
+        return Estimates.of(0.0, 0.0, 1.0, SAMPLED)
+    # With few failures seen in the unknown region, its rate may well be higher.
+    likely_rate = (failures.sum() + 2) / (_UNKNOWN_SAMPLES * len(failures) + 4)
+    values = (fails + unknown * likely_rate).ravel() / mean
+    counting = ((unknown.mean(axis=1) / mean) ** 2).sum() * likely_rate * (1 - likely_rate)
+    variance = values.var() / len(values) + counting / _UNKNOWN_SAMPLES / len(failures) ** 2
+    effective_size = values.sum() ** 2 / (values**2).sum()
+    return from_mean(mean, np.sqrt(variance + evidence_variance), effective_size / 4)

@@ -1,0 +1,201 @@
+"""System functions: given the state of every component, which sinks are cut off?
+
+A component's level is 0 when it has failed. Otherwise it is its capacity, or 1.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability_core.arrays import BitArray, BoolArray, FloatArray, IntArray, packed, unpacked
+from reliability_core.network.criterion import State, SystemFunction, parse_criterion
+from reliability_core.network.model import UNIT_CAPACITY, Capacity, Network
+from reliability_core.solvers.kernels.search import build_graph
+from reliability_core.solvers.kernels.supply import Supply, unsupplied
+from reliability_core.solvers.kernels.witness import max_flows, route_witness
+from reliability_core.solvers.problem import Problem
+from reliability_core.solvers.wiring import limits_km, touching_graph, wiring_of
+
+_UNLIMITED = 1e300
+
+
+class Draws(NamedTuple):
+    """Some samples. `capacity` is each component's if it works: None if it never varies."""
+
+    working: BitArray
+    size: int
+    capacity: FloatArray | None = None
+
+    @classmethod
+    def of(cls, levels: FloatArray) -> "Draws":
+        """From levels by component and sample."""
+        return cls(packed(levels > 0), levels.shape[1], levels)
+
+
+class System(ABC):
+    """Sinks are given as node indices."""
+
+    #: About how many nanoseconds a component adds to one sample of one sink, or of all at once.
+    cost_ns: float
+    answers_all_at_once = False
+
+    def __init__(self, network: Network, uses_capacity: bool) -> None:
+        self.network = network
+        self.wiring = wiring_of(network)
+        own = network.capacities if uses_capacity else ()
+        self.capacities: tuple[Capacity, ...] = own + (UNIT_CAPACITY,) * (
+            len(network.component_ids) - len(own)
+        )
+        self.varying = [index for index, one in enumerate(own) if len(one.values) > 1]
+        self.is_continuous = any(not one.probabilities for one in own)
+
+    @cached_property
+    def best_levels(self) -> FloatArray:
+        return np.array([capacity.values[-1] for capacity in self.capacities])
+
+    def capacity_at(self, quantile: FloatArray) -> FloatArray | None:
+        """By component and sample, from a row of quantiles for each of `varying`."""
+        if not self.varying:
+            return None
+        capacity = np.repeat(self.best_levels[:, None], quantile.shape[1], axis=1)
+        for component, shares in zip(self.varying, quantile, strict=True):
+            values, probabilities = self.capacities[component]
+            if probabilities:
+                capacity[component] = np.take(
+                    values, np.cumsum(probabilities[:-1]).searchsorted(shares)
+                )
+            else:
+                capacity[component] = values[0] + shares * (values[1] - values[0])
+        return capacity
+
+    def levels(self, draws: Draws) -> FloatArray:
+        capacity = self.best_levels[:, None] if draws.capacity is None else draws.capacity
+        return unpacked(draws.working, draws.size) * capacity
+
+    @abstractmethod
+    def cut_off(self, draws: Draws, sinks: IntArray) -> BitArray:
+        """By sink and sample. Bits past the last sample mean nothing."""
+
+    @abstractmethod
+    def examine(self, levels: FloatArray, sink: int) -> tuple[bool, FloatArray | None]:
+        """Whether the sink is served in one state, and if known, levels that are enough for it."""
+
+    def fails(self, draws: Draws, sink: int) -> BoolArray:
+        return unpacked(self.cut_off(draws, np.array([sink])), draws.size)[0]
+
+
+class RouteSystem(System):
+    answers_all_at_once = True
+
+    def __init__(self, network: Network, detour_factor: float, marginal: FloatArray) -> None:
+        super().__init__(network, uses_capacity=False)
+        self._marginal = marginal
+        self.length_matters = math.isfinite(detour_factor)
+        self.cost_ns = 3.0 if self.length_matters else 0.5
+        wiring, gates = self.wiring, np.array(network.dependencies, np.int64).reshape(-1, 2)
+        gates[:, 0] = len(network.link_ids) + network.fallible_nodes.searchsorted(gates[:, 0])
+        self.supply = Supply(
+            wiring.downstream,
+            wiring.sources,
+            wiring.nodes_by_distance,
+            limits_km(network, detour_factor),
+            self.length_matters,
+            gates,
+        )
+
+    def cut_off(self, draws: Draws, sinks: IntArray) -> BitArray:
+        return unsupplied(self.supply, len(self.wiring.links.length), draws.working, sinks.copy())
+
+    @cached_property
+    def _preferring_reliable(self) -> Supply:
+        if self.length_matters:
+            return self.supply
+        wiring = self.wiring
+        unreliability = -np.log1p(-np.minimum(wiring.padded(self._marginal), 1 - 1e-16))
+        graph = build_graph(wiring.node_count, wiring.links._replace(length=unreliability), False)
+        return self.supply._replace(graph=graph)
+
+    def examine(self, levels: FloatArray, sink: int) -> tuple[bool, FloatArray | None]:
+        working = self.wiring.padded(levels, 1) > 0
+        used = np.zeros(len(working))
+        served = route_witness(
+            self._preferring_reliable, self.wiring.links.ends, working, sink, used
+        )
+        return served, used[: len(levels)]
+
+
+class FlowSystem(System):
+    """A node that others depend on needs only to be connected."""
+
+    cost_ns = 30.0
+
+    def __init__(self, network: Network, demand: float, marginal: FloatArray) -> None:
+        super().__init__(network, uses_capacity=True)
+        self.demand = demand
+        self._touching = touching_graph(self.wiring.node_count, self.wiring.links)
+        self._routes = RouteSystem(network, math.inf, marginal) if network.dependencies else None
+
+    def flows(
+        self, levels: FloatArray, sinks: IntArray, demand: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """By sink and sample, up to the demand; and each component's flow in the last of them."""
+        wiring, network = self.wiring, self.network
+        capacity = wiring.padded(levels, 1)
+        if self._routes:
+            stopped = self._routes.cut_off(Draws.of(levels), network.fallible_nodes)
+            capacity[len(network.link_ids) : len(levels)] *= ~unpacked(stopped, levels.shape[1])
+        capacity[len(network.link_ids) :] *= _UNLIMITED
+        flow = np.zeros(len(capacity))
+        totals = max_flows(
+            wiring.links,
+            self._touching,
+            wiring.sources,
+            sinks.copy(),
+            demand,
+            capacity.T.copy(),
+            flow,
+        )
+        return totals, np.abs(flow[: len(levels)])
+
+    def cut_off(self, draws: Draws, sinks: IntArray) -> BitArray:
+        return packed(self.flows(self.levels(draws), sinks, self.demand)[0] < self.demand)
+
+    def examine(self, levels: FloatArray, sink: int) -> tuple[bool, FloatArray | None]:
+        total, flow = self.flows(levels[:, None], np.array([sink]), self.demand)
+        return bool(total[0, 0] >= self.demand), None if self._routes else np.minimum(flow, levels)
+
+
+class PythonSystem(System):
+    cost_ns = 1000.0
+
+    def __init__(self, network: Network, function: SystemFunction) -> None:
+        super().__init__(network, uses_capacity=True)
+        self._function = function
+
+    def _state(self, levels: FloatArray) -> State:
+        network = self.network
+        failed = network.fallible_nodes[levels[len(network.link_ids) :] == 0]
+        links = dict(zip(network.link_ids, levels.tolist(), strict=False))
+        return State(links, frozenset(network.node_ids[node] for node in failed))
+
+    def cut_off(self, draws: Draws, sinks: IntArray) -> BitArray:
+        names = [self.network.node_ids[sink] for sink in sinks]
+        states = map(self._state, self.levels(draws).T)
+        return packed(
+            np.array([[not self._function(one, name) for name in names] for one in states]).T
+        )
+
+    def examine(self, levels: FloatArray, sink: int) -> tuple[bool, FloatArray | None]:
+        return bool(self._function(self._state(levels), self.network.node_ids[sink])), None
+
+
+def system_of(problem: Problem) -> System:
+    if callable(problem.criterion):
+        return PythonSystem(problem.network, problem.criterion)
+    detour_factor, demand = parse_criterion(problem.criterion)
+    if demand is not None:
+        return FlowSystem(problem.network, demand, problem._marginal)
+    return RouteSystem(problem.network, detour_factor, problem._marginal)

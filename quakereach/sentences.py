@@ -21,7 +21,7 @@ def headline(
     sinks = supplied_sinks(result)
     if not sinks:
         return "No source reaches any place, even with every link working."
-    opening, fate = _occasion(network, scenario, happened), network.profile.fate
+    opening, fate = occasion(network, scenario, happened), network.profile.fate
     worst = max(sinks, key=shown_probability)
     if worst.upper == 0:
         return f"{opening}, no place {'is' if happened else 'would be'} {fate}."
@@ -44,7 +44,7 @@ def headline(
     return f"{opening}, {worst.name} is {rank} most likely to be {fate}: {chance}."
 
 
-def _occasion(network: Network, scenario: Scenario, happened: bool) -> str:
+def occasion(network: Network, scenario: Scenario, happened: bool = False) -> str:
     if scenario.uniform:
         return f"If the ground shook at {scenario.uniform.pga_g:g} g everywhere"
     if not scenario.earthquakes:
@@ -89,6 +89,10 @@ def meaning_of_cut_off(criterion: str | SystemFunction) -> str:
     return f"Cut off means no route to a source, or only one over {times} as long as before."
 
 
+def figure(value: float) -> str:
+    return _figures(float(value), 3, ROUND_HALF_UP)
+
+
 def expected_count(total: Total) -> str:
     return "under 0.01" if 0 < total.upper < 0.01 else _figures(total.expected, 2, ROUND_HALF_UP)
 
@@ -102,7 +106,7 @@ def expected_range(total: Total) -> str:
 
 
 def _figures(value: float, count: int, rounding: str) -> str:
-    rounded = Context(count, rounding).create_decimal(repr(value))
+    rounded = Context(count, rounding).create_decimal(repr(float(value)))
     return f"{rounded:,f}" if rounded >= 0.0001 or not rounded else f"{rounded:e}"
 
 

@@ -15,6 +15,7 @@ def show_answer(
     *,
     marks: Sequence[Mark] = (),
     on_click: Callable[[Click], None] | None = None,
+    key: str = "map",
     **options: Any,
 ) -> None:
     view = state.view()
@@ -26,4 +27,4 @@ def show_answer(
         floor_decades=view.floor_decades,
         marks=marks,
     )
-    show_map(scene, view_id=view.network, tiles=view.tiles, on_click=on_click, **options)
+    show_map(scene, view_id=view.network, tiles=view.tiles, on_click=on_click, key=key, **options)

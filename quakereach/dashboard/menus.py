@@ -25,7 +25,7 @@ _CRITERIA = {
     "connected": "No route at all",
     "flow:1": "Too little flow",
 }
-_DEPENDENCE = {
+DEPENDENCE_TITLES = {
     "independent": "Independent",
     "shared": "A shared term",
     "spatial": "Shared and spatial",
@@ -57,7 +57,7 @@ def _damage_controls(network: Network, scenario: Scenario) -> None:
     models = {name: model.title for name, model in MODELS.items()}
     _optional_choice("Ground-motion model", "By location", models, scenario, "model")
     number("Vs30 (m/s)", 20.0, **field(state.change_scenario, scenario, "vs30_m_s"))
-    choice("Dependence", _DEPENDENCE, **field(state.change_scenario, scenario, "dependence"))
+    choice("Dependence", DEPENDENCE_TITLES, **field(state.change_scenario, scenario, "dependence"))
     classes = {name: name for name in class_names().values()}
     _optional_choice("Fragility class", "Each link's own", classes, scenario, "fragility")
     texts = [scenario.fragility] if scenario.fragility else set(network.fragility)

@@ -10,7 +10,7 @@ from quakereach.dashboard import catalogue
 from quakereach.dashboard.view import Parameters, View, from_link, opening_view, to_link
 from quakereach.map.component import Click
 from quakereach.map.frame import frame_of
-from reliability_core import Earthquake, InputError, Network
+from reliability_core import Earthquake, InputError, Network, Scenario
 from reliability_core.hazard.earthquake import epicentre
 from reliability_core.network.bundled import BUNDLED
 
@@ -79,6 +79,10 @@ def complain(error: InputError) -> None:
 
 def change(**fields: Any) -> None:
     st.session_state.update(view=view().replace(**fields), complaint=None, edited=True)
+
+
+def open_scenario(scenario: Scenario) -> None:
+    change(scenario=scenario)
 
 
 def change_scenario(**fields: Any) -> None:

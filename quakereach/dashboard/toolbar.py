@@ -4,7 +4,7 @@ from typing import get_args
 
 import streamlit as st
 
-from quakereach.dashboard import catalogue, menus, state
+from quakereach.dashboard import catalogue, menus, saved, state
 from quakereach.dashboard.look import toolbar
 from quakereach.dashboard.widgets import bound, choice, field, guarded, number
 from reliability_core import Earthquake, Network, Scenario, UniformShaking
@@ -23,7 +23,7 @@ def show_toolbar(network: Network) -> None:
     scenario = view.scenario
     with toolbar():
         arguments = bound("network", view.network, state.choose_network)
-        choice("Network", catalogue.network_titles(), width=262, **arguments)
+        choice("Network", catalogue.network_titles(), width=250, **arguments)
         _scenario_choice(network, scenario)
         if scenario.earthquakes:
             _earthquake_controls(network, scenario.earthquakes)
@@ -35,6 +35,8 @@ def show_toolbar(network: Network) -> None:
             if scenario.earthquakes:
                 with st.popover("Shocks"):
                     _shock_menu(scenario.earthquakes)
+            with st.popover("Saved"):
+                saved.saved_menu(view)
             with st.popover("Models"):
                 menus.models_menu(network, view)
             with st.popover("Map"):
@@ -62,7 +64,7 @@ def _scenario_choice(network: Network, scenario: Scenario) -> None:
             )
         state.change_scenario(earthquakes=chosen.earthquakes, uniform=chosen.uniform)
 
-    choice("Scenario", titles, width=235, **bound("scenario", current, choose))
+    choice("Scenario", titles, width=195, **bound("scenario", current, choose))
 
 
 def _earthquake_controls(network: Network, earthquakes: tuple[Earthquake, ...]) -> None:

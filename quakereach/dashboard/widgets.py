@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from html import escape
 from typing import Any, Literal
 
+import pandas as pd
 import streamlit as st
 
 from quakereach.dashboard import state
@@ -86,3 +87,11 @@ def uploaded_files(label: str, name: str) -> list[File]:
 
 def clear_uploads(name: str) -> None:
     st.session_state[f"{name}_round"] = st.session_state.get(f"{name}_round", 0) + 1
+
+
+def table(columns: Mapping[str, Any], **options: Any) -> Any:
+    """Cells are never read as Markdown."""
+    rows = len(next(iter(columns.values())))
+    height = options.pop("height", 318)
+    options["height"] = "content" if 28 * rows + 40 < height else height
+    return st.dataframe(pd.DataFrame(columns), hide_index=True, row_height=28, **options)

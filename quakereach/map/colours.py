@@ -21,12 +21,18 @@ _STOPS = np.array(
     ]
 )
 LEVELS = 49
-PALETTE = np.column_stack(
-    [np.interp(np.linspace(0, 6, LEVELS), range(7), channel) for channel in _STOPS.T]
-).round().astype(np.uint8)  # fmt: skip
-HEX_PALETTE = [f"#{bytes(rgb).hex()}" for rgb in PALETTE]
-
 _MOST_TICKS = 7
+
+
+def palette_through(stops: ArrayLike) -> list[str]:
+    channels = np.transpose(stops)
+    places = np.linspace(0, channels.shape[1] - 1, LEVELS)
+    blended = [np.interp(places, range(len(channel)), channel) for channel in channels]
+    return [f"#{bytes(rgb).hex()}" for rgb in np.column_stack(blended).round().astype(np.uint8)]
+
+
+HEX_PALETTE = palette_through(_STOPS)
+PALETTE = np.array([list(bytes.fromhex(colour[1:])) for colour in HEX_PALETTE], np.uint8)
 
 
 def level(probability: ArrayLike, floor_decades: int) -> FloatArray:
@@ -35,9 +41,10 @@ def level(probability: ArrayLike, floor_decades: int) -> FloatArray:
     return (1 + decades / floor_decades) * (LEVELS - 1)
 
 
-def colour(probability: float, floor_decades: int, step: int = 1) -> str:
+def colours_of(probabilities: ArrayLike, floor_decades: int, step: int = 1) -> list[str]:
     """From every `step`-th colour of the palette."""
-    return HEX_PALETTE[step * round(float(level(probability, floor_decades)) / step)]
+    levels = step * np.rint(level(probabilities, floor_decades) / step).astype(int)
+    return [HEX_PALETTE[position] for position in levels.tolist()]
 
 
 def legend_ticks(floor_decades: int) -> list[tuple[float, str]]:

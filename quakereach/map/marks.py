@@ -32,6 +32,9 @@ def exposure_marks(exposure: Exposure) -> Iterator[Mark]:
     )
     working = [index[link] for link in scenario.confirmed_working]
     yield Mark("Confirmed working", WORKING, working, (), "✓")
+    yield Mark("Closed", DOUBTFUL, [index[link] for link in scenario.closed], (), "✕")
+    yield Mark("Strengthened", WORKING, [index[link] for link in scenario.strengthened], (), "+")
+    yield Mark("Added", CHOSEN, range(len(exposure.base.link_ids), len(index)), (), "+")
 
 
 def _feature(shape: str, coordinates: Any, **properties: str) -> dict[str, Any]:
@@ -40,16 +43,20 @@ def _feature(shape: str, coordinates: Any, **properties: str) -> dict[str, Any]:
 
 
 def mark_features(network: Network, marks: Sequence[Mark]) -> list[dict[str, Any]]:
-    on_map, features = frame_of(network).to_map(network.coordinates), []
+    to_map, features = frame_of(network).to_map, []
     for mark in marks:
         if len(mark.links):
-            lines = on_map[network.link_ends[list(mark.links)]]
+            link, starts, ends, _ = network.segments
+            marked = np.isin(link, mark.links)
+            lines = np.stack([to_map(starts[marked]), to_map(ends[marked])], axis=1)
             features.append(_feature("MultiLineString", lines, kind="halo", colour=mark.colour))
             if mark.badge:
                 look = {"kind": "badge", "colour": mark.colour, "badge": mark.badge}
-                features.append(_feature("MultiPoint", lines.mean(axis=1), **look))
+                features.append(
+                    _feature("MultiPoint", to_map(network.link_midpoints[list(mark.links)]), **look)
+                )
         if len(mark.nodes):
-            points = on_map[list(mark.nodes)]
+            points = to_map(network.coordinates[list(mark.nodes)])
             features.append(_feature("MultiPoint", points, kind="ring", colour=mark.colour))
     return features
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -16,7 +17,7 @@ from quakereach.odds import odds, shown_probability, sink_interval, sink_odds
 from reliability_core import Network, Problem, Result, Scenario, SinkResult
 from reliability_core.exposure import Exposure
 from reliability_core.hazard.earthquake import epicentre
-from reliability_core.network.model import Plant
+from reliability_core.network.model import Plant, first_of_each
 
 LAYERS = {
     "surface": "Failure surface",
@@ -88,31 +89,58 @@ def _hover(title: str, *lines: str) -> str:
 def _links(
     network: Network, scenario: Scenario, problem: Problem | None, floor_decades: int
 ) -> list[dict[str, Any]]:
-    network = problem.network if problem else network
-    links = []
+    shown = [(_NO_VALUE_COLOUR, "")] * len(network.link_ids)
+    if problem:
+        probability = problem.link_failure_probability
+        shown = [
+            (colour, f"<br>Chance of failing: {odds(chance)}")
+            for colour, chance in zip(
+                colours.colours_of(probability, floor_decades, _LEVELS_PER_LINK_COLOUR),
+                probability.tolist(),
+                strict=True,
+            )
+        ]
+    return [
+        {**shape, "colour": colour, "hover": f"{title}{chance}<br>{facts}"}
+        for (shape, title, facts), (colour, chance) in zip(
+            _link_parts(network, scenario.fragility), shown, strict=True
+        )
+    ]
+
+
+@lru_cache(maxsize=4)
+def _link_parts(network: Network, fragility: str | None) -> list[tuple[dict[str, Any], str, str]]:
+    """What no earthquake changes: each link's shape, and the first and last lines of its hover."""
+    link_of, points = network.vertices
+    paths = np.split(frame_of(network).to_map(points).round(6), first_of_each(link_of)[1:])
+    parts = []
     for link, (start, end) in enumerate(network.link_ends.tolist()):
         joiner = "\N{RIGHTWARDS ARROW}" if network.directed[link] else "\N{EN DASH}"
-        facts = [f"Link {network.link_ids[link]}", f"{network.length_km[link]:.1f} km"]
-        facts.append(scenario.fragility or network.fragility[link])
-        lines, colour = [", ".join(filter(None, facts))], _NO_VALUE_COLOUR
-        if problem:
-            probability = problem.link_failure_probability[link]
-            colour = colours.colour(probability, floor_decades, _LEVELS_PER_LINK_COLOUR)
-            lines.insert(0, f"Chance of failing: {odds(probability)}")
-        title = f"{network.node_names[start]} {joiner} {network.node_names[end]}"
-        links.append({"ends": (start, end), "colour": colour, "hover": _hover(title, *lines)})
-    return links
+        facts = [f"Link {network.link_ids[link]}", _length(network.length_km[link])]
+        facts.append(fragility or network.fragility[link])
+        shape: dict[str, Any] = {"ends": (start, end)}
+        if len(paths[link]) > 2:
+            shape["bends"] = paths[link][1:-1].tolist()
+        title = _hover(f"{network.node_names[start]} {joiner} {network.node_names[end]}")
+        parts.append((shape, title, escape(", ".join(filter(None, facts)), quote=False)))
+    return parts
+
+
+def _length(km: float) -> str:
+    return f"{km:.1f} km" if km >= 1 else f"{1000 * km:.0f} m"
 
 
 def _sinks(network: Network, result: Result | None, floor_decades: int) -> list[dict[str, Any]]:
     plant_lines = _plant_lines(network)
     sinks = []
-    for node in network.sinks.tolist():
+    chances = [shown_probability(sink) for sink in result.values()] if result else []
+    shades = colours.colours_of(chances, floor_decades)
+    for position, node in enumerate(network.sinks.tolist()):
         node_id = network.node_ids[node]
         sink = result[node_id] if result else None
         colour = _NO_VALUE_COLOUR
         if sink and not sink.cut_off_before:
-            colour = colours.colour(shown_probability(sink), floor_decades)
+            colour = shades[position]
         hover = _hover(_title(network, node), *_sink_lines(sink), *plant_lines[node_id])
         sinks.append(
             {

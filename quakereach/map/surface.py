@@ -53,14 +53,21 @@ def surface_image(network: Network, result: Result, floor_decades: int) -> dict[
         return None
     # Sources are left out: at zero they would paint the country around them as safe.
     probability = {sink.node: shown_probability(sink) for sink in sinks}
-    canvas = _canvas(network, tuple(probability))
     at_nodes = colours.level(list(probability.values()), floor_decades)
+    return painted_surface(network, tuple(probability), at_nodes, colours.HEX_PALETTE)
+
+
+def painted_surface(
+    network: Network, node_ids: tuple[str, ...], at_nodes: FloatArray, palette: list[str]
+) -> dict[str, Any]:
+    """From each node's position in a palette."""
+    canvas = _canvas(network, node_ids)
     levels = np.full(canvas.painted.shape, _TRANSPARENT, np.uint8)
     levels[canvas.painted] = np.rint(canvas.weights @ at_nodes)
 
     image = Image.fromarray(levels)
     # Smoothing blends the transparent colour into the edge, so it is a light one.
-    image.putpalette(colours.PALETTE.tobytes() + colours.PALETTE[0].tobytes())
+    image.putpalette(bytes.fromhex("".join(colour[1:] for colour in [*palette, "#fffbde"])))
     png = io.BytesIO()
     image.save(png, "PNG", transparency=_TRANSPARENT, compress_level=3)
     return {
@@ -80,15 +87,17 @@ def _canvas(network: Network, node_ids: tuple[str, ...]) -> _Canvas:
     node_px = grid.pixels(lon_lat)
     background = Image.new("1", grid.size_px, 1)
     pen = ImageDraw.Draw(background)
-    for ends in node_px[network.link_ends]:
-        pen.line(ends.ravel().tolist(), fill=0)
+    _, starts, ends, _ = network.segments
+    for segment in np.hstack(
+        [grid.pixels(frame_of(network).to_map(one)) for one in (starts, ends)]
+    ).tolist():
+        pen.line(segment, fill=0)
     painted = distance_transform_edt(np.array(background)) < margin_deg / deg_per_px
     if network.geographic:
         painted &= _land_mask(network, grid)
 
     rows, columns = np.nonzero(painted)
-    index = {node: position for position, node in enumerate(network.node_ids)}
-    known_px = node_px[[index[node] for node in node_ids]]
+    known_px = node_px[[network.node_index[node] for node in node_ids]]
     weights = interpolation_weights(known_px, np.column_stack([columns + 0.5, rows + 0.5]))
     return _Canvas(grid, painted, weights)
 

@@ -156,25 +156,37 @@ def improve_bounds(run: Run) -> Iterator[None]:
 
 
 def _boundary_steps(links: Links, node_count: int) -> tuple[IntArray, IntArray, int]:
-    """The links' order, the rows that `propagate_boundary` reads, and the boundary's width."""
+    """The link of each row that `propagate_boundary` reads, those rows, and the boundary's width.
+
+    Each node first receives from all its earlier neighbours, and then passes back to them.
+    """
     order = _sequence(links, node_count, np.array([SOURCE]), SINK, prune=False)
     rank = np.full(node_count, -1)
     rank[order] = np.arange(len(order))
-    link_order = np.lexsort((rank[links.ends].min(axis=1), rank[links.ends].max(axis=1)))
+    earlier, later = np.sort(rank[links.ends], axis=1).T
     left = np.bincount(links.ends.ravel(), minlength=node_count).tolist()
     bits, linked, width = {SOURCE: 0, SINK: 1}, 0, 1
-    steps = np.zeros((len(link_order), 6), np.int64)
-    for row, link in enumerate(link_order):
-        ends, held, leaving = links.ends[link].tolist(), linked | 1, 0
-        for node in ends:
-            held |= bits.setdefault(node, ~held & (held + 1))
-            left[node] -= 1
-            leaving |= bits[node] * (not left[node] and node != SINK)
-        if (width := max(width, held.bit_length())) > _WIDEST_BOUNDARY:
+    rows: list[list[int]] = []
+    for step, node in enumerate(order.tolist()):
+        held = linked | 1
+        own = bits.setdefault(node, ~held & (held + 1))
+        if (width := max(width, own.bit_length())) > _WIDEST_BOUNDARY:
             raise InputError(
                 f"This network's boundary passes {_WIDEST_BOUNDARY} nodes, too many for the "
                 "full-boundary bounds. Use the solver prpm or auto."
             )
-        steps[row] = bits[ends[0]], bits[ends[1]], *links.passable[link], linked, leaving
-        linked = (linked | bits[ends[0]] | bits[ends[1]]) & ~leaving
-    return link_order, steps, width
+        inwards, outwards, leaving = [], [], 0
+        for link in np.flatnonzero((later == step) & (earlier >= 0)).tolist():
+            other = int(order[earlier[link]])
+            side = int(links.ends[link, 0] != other)
+            inwards += [[link, bits[other], own, linked, 0]] * int(links.passable[link, side])
+            outwards += [[link, own, bits[other], linked, 0]] * int(links.passable[link, 1 - side])
+            for end in (node, other):
+                left[end] -= 1
+                leaving |= bits[end] * (not left[end] and end != SINK)
+        rows += inwards + outwards
+        if leaving:
+            rows[-1] = [*rows[-1][:-1], leaving]
+        linked = (linked | own) & ~leaving
+    table = np.array(rows, np.int64).reshape(-1, 5)
+    return table[:, 0], table[:, 1:].copy(), width

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from reliability_core import Earthquake, InputError, Scenario, UniformShaking, build_problem
-from reliability_core.fragility.bridges import bridge_classes
+from reliability_core.fragility.curves import bridge_classes
 from reliability_core.hazard import bssa14
 from reliability_core.hazard.ground_motion import Distances, Measure
 from tests.support.networks import make_network

@@ -2,6 +2,7 @@
 
 const FIT_PADDING_PX = 55;
 const LEGEND_WIDTH_PX = 170;
+const NARROW_PX = 560;
 const PLOT_CONFIG = { displayModeBar: false, scrollZoom: true, doubleClick: false };
 
 function loadPlotly(folderUrl) {
@@ -28,7 +29,7 @@ function fittedCamera(nodes, { clientWidth, clientHeight }) {
     Math.max(px - 2 * FIT_PADDING_PX, 100)
   ));
   const pxPerDeg = Math.min(
-    width / Math.max(east - west, 0.01), height / Math.max(north - south, 0.01),
+    width / Math.max(east - west, 0.002), height / Math.max(north - south, 0.002),
   );
   // Spare width goes to the legend's side.
   const shiftPx = Math.min(width - (east - west) * pxPerDeg, LEGEND_WIDTH_PX);
@@ -92,6 +93,7 @@ class MapView {
     const Plotly = await loadPlotly(scene.plotlyUrl);
     const surface = await decodeSurface(scene.surface);
     if (scene.viewId !== this.viewId) {
+      this.legend.open = this.root.clientWidth > NARROW_PX;
       Plotly.purge(this.plot);
       Object.assign(this, { viewId: scene.viewId, style: mapStyle(scene), map: null, awaited: null });
       this.epicentres.show([], 0);

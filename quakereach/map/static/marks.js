@@ -47,12 +47,15 @@ function nearestWithin(reachPx, distancesPx) {
 
 function hitBy({ x, y }, map, scene) {
   const pixels = scene.nodes.map((at) => map.project(at));
-  const toLink = ({ ends }) => {
-    const [start, end] = ends.map((node) => pixels[node]);
+  const toSegment = (start, end) => {
     const [dx, dy] = [end.x - start.x, end.y - start.y];
     const along = ((x - start.x) * dx + (y - start.y) * dy) / (dx * dx + dy * dy || 1);
     const share = Math.min(Math.max(along, 0), 1);
     return Math.hypot(start.x + share * dx - x, start.y + share * dy - y);
+  };
+  const toLink = (link) => {
+    const path = pathOf(link, scene.nodes).map((at) => map.project(at));
+    return path.slice(1).reduce((px, end, index) => Math.min(px, toSegment(path[index], end)), Infinity);
   };
   return {
     node: nearestWithin(NODE_REACH_PX, pixels.map((at) => Math.hypot(at.x - x, at.y - y))),

@@ -16,6 +16,13 @@ _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdi
 # Numba compiles a function again for each width of integer it is given, and for each literal.
 widen: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
+KERNELS: list[Any] = []
+
+
+def compiled_count() -> int:
+    """Rises whenever a kernel is compiled, or loaded from disk."""
+    return sum(len(one.signatures) for one in KERNELS)
+
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls."""
@@ -23,6 +30,7 @@ def kernel(function: _Function) -> _Function:
     # names cache entries after __qualname__, so the digest retires them when any kernel changes.
     function.__qualname__ += f"_{_DIGEST}"
     compiled: Any = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    KERNELS.append(compiled)
     return compiled
 
 

@@ -104,27 +104,19 @@ def propagate(
 def propagate_boundary(steps: IntArray, width: int, fails: FloatArray, joined_up: bool) -> float:
     """The chance that the sink is not reached, from the joint distribution of the whole boundary.
 
-    A row of `steps` adds a link. It has masks of the boundary's bits: the link's two ends (0 for
-    the source), whether it can be entered at each, the nodes with an earlier link, and those
-    that then leave. The sink is bit 0. Unreached nodes with earlier links are taken as all
-    `joined_up`, or as all apart, which gives the two bounds of the paper's section 4.3.
+    A row of `steps` adds a one-way link. It has masks of the boundary's bits: the link's tail (0
+    for the source) and head, the nodes that joined earlier, and those that then leave. The sink is
+    bit 0. The unreached ones that joined earlier are taken as all `joined_up`, or as all apart,
+    which gives the two bounds of the paper's section 4.3.
     """
     share = np.zeros(1 << width, np.float64)
     share[0] = 1.0
     for link in range(len(steps)):
-        first, second, linked, leaving = (
-            steps[link, 0],
-            steps[link, 1],
-            steps[link, 4],
-            steps[link, 5],
-        )
-        held = (linked | first | second) & ~1
-        state = held
+        tail, head, linked, leaving = steps[link, 0], steps[link, 1], steps[link, 2], steps[link, 3]
+        state = held = (linked | tail | head) & ~1
         while True:  # Downwards through the subsets, since probability only moves up.
-            has_first, has_second = state & first == first, state & second == second
-            if has_first != has_second and steps[link, 2 if has_first else 3]:
-                gained = second if has_first else first
-                reached = state | gained | (linked if joined_up and gained & linked else 0)
+            if state & tail == tail and state & head != head:
+                reached = state | head | (linked if joined_up and head & linked else 0)
                 share[reached] += (1 - fails[link]) * share[state]
                 share[state] *= fails[link]
             if state == 0:

@@ -17,7 +17,7 @@ def predict(model, measure, magnitude, km, vs30=760.0, **earthquake):
     source = Earthquake(x=0, y=0, magnitude=magnitude, **earthquake)
     shaking = ModelledShaking(source, MODELS[model], vs30, geographic=False)
     motion = shaking.at_points(measure, np.array([[km, 0.0]]))
-    return math.exp(motion.ln_median[0]), *(np.ravel(sigma)[0] for sigma in motion[1:])
+    return math.exp(motion.ln_median[0]), *(np.ravel(sigma)[0] for sigma in motion[1:3])
 
 
 @pytest.mark.outside

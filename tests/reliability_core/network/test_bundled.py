@@ -2,11 +2,11 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
+from reliability_core.network.one_way import one_way
 
 from reliability_core import load_network
 from reliability_core.basemap import nearest_town
 from reliability_core.network.geometry import distances_km, points_along, segment_distances_km
-from reliability_core.network.one_way import one_way
 from reliability_core.paths import DATA_DIR
 from tools.build_la_gas import build
 from tools.name_nodes import town_names
@@ -82,7 +82,7 @@ def test_distance_to_a_segment_on_a_plane_matches_shapely():
 
 @pytest.mark.parametrize("origin", [(-71.2, 42.4), (-60.0, 50.0), (108.8, -42.4)])
 def test_distance_to_a_segment_on_the_globe_matches_a_fine_search(origin):
-    starts, ends = load_network("ema").segments
+    _, starts, ends, _ = load_network("ema").segments
     origin = np.array(origin)
     along = [
         points_along(starts, ends, np.full(129, share), True) for share in np.linspace(0, 1, 600)

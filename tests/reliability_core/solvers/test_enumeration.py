@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from reliability_core import Problem, SolverSettings, solve
-from reliability_core.solvers import auto, sink_diagram
+from reliability_core.solvers import auto, diagram
 from reliability_core.solvers.monte_carlo import NetworkSampler
 from reliability_core.solvers.run import Run
 from tests.support.networks import enumerated, grid, random_problem, route_lengths
@@ -44,22 +44,21 @@ def test_auto_is_exact_and_reports_sinks_that_were_cut_off_before():
 
 
 @pytest.mark.parametrize("first_capacity", [4, 4096])
-def test_bounds_contain_the_answer_after_every_rule(monkeypatch, first_capacity):
+def test_bounds_contain_the_answer_however_early_they_stop(monkeypatch, first_capacity):
     """The small store overflows in mid-merge again and again."""
-    monkeypatch.setattr(sink_diagram, "_FIRST_CAPACITY", first_capacity)
+    monkeypatch.setattr(diagram, "_FIRST_CAPACITY", first_capacity)
     partial_bounds = 0
     for problem, expected in [*map(case, SEEDS), grid_case("connected"), grid_case("detour:2")]:
-        with closing(Run(problem, SolverSettings(), None)) as run:
-            for sink, answer in enumerate(expected.values()):
-                if run.cut_off_before[sink]:
-                    continue
-                diagram = sink_diagram.SinkDiagram(run, sink)
-                while (bounds := diagram.bounds()).kind != "exact":
-                    assert bounds.lower <= answer <= bounds.upper * (1 + 1e-14)
-                    partial_bounds += 1
-                    diagram.refine(0.0, 1)
-                assert bounds.lower == pytest.approx(answer, rel=1e-11, abs=0)
-    assert partial_bounds > 1000
+        answers = np.array(list(expected.values()))
+        with closing(Run(problem, SolverSettings(precision=1e-15))) as run:
+            builder, sinks = diagram.RouteDiagrams(run, run.dependence), np.arange(len(answers))
+            for steps in 2 ** np.arange(17):
+                fails, unknown, _ = builder.tally(sinks, int(steps), run.stop_flag).T
+                assert (fails * (1 - 1e-13) <= answers).all()
+                assert (answers <= (fails + unknown) * (1 + 1e-13)).all()
+                partial_bounds += np.count_nonzero(unknown)
+        assert fails == pytest.approx(answers, rel=1e-11, abs=0)
+    assert partial_bounds > 500
 
 
 def coverage(results_and_answers):

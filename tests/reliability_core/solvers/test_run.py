@@ -8,8 +8,8 @@ from scipy.stats import binomtest
 
 from reliability_core import InputError, Problem, SolverSettings, load_network, solve
 from reliability_core.solvers import run
-from reliability_core.solvers.kernels import diagram, reduction, rules, sampling, search
-from reliability_core.solvers.result import bounded, sampled
+from reliability_core.solvers.estimates import bounded, sampled
+from reliability_core.solvers.kernels import KERNELS
 from reliability_core.solvers.warm_up import warm_up
 from tests.support.networks import grid, make_network
 
@@ -70,7 +70,7 @@ def test_a_long_chain_keeps_the_digits_of_a_tiny_probability():
 @pytest.mark.parametrize(("failures", "samples"), [(0, 50), (7, 200), (50, 50)])
 def test_intervals_are_clopper_pearson(failures, samples):
     interval = binomtest(failures, samples).proportion_ci(0.95, method="exact")
-    assert sampled(failures, samples)[1:3] == pytest.approx(tuple(interval))
+    assert np.ravel(sampled(failures, samples)[1:3]) == pytest.approx(tuple(interval))
 
 
 def test_precision_is_width_over_lower_for_bounds_and_half_width_for_samples():
@@ -87,12 +87,7 @@ def test_each_kernel_is_compiled_once(hard):
         Problem(hard.network, hard.link_failure_probability, criterion="connected"),
         SolverSettings(precision=0.5),
     )
-    kernels = [
-        *(diagram.live_nodes, diagram.copy_nodes, reduction.reduce_for_sink, rules.refine),
-        *(sampling.count_failures, sampling.count_unknown_failures),
-        *(search.build_graph, search.shortest_distances),
-    ]
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+    assert [kernel.__name__ for kernel in KERNELS if len(kernel.signatures) > 1] == []
 
 
 @pytest.mark.parametrize(

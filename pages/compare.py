@@ -1,0 +1,93 @@
+"""Two scenarios side by side, or as one map of their ratio."""
+
+import streamlit as st
+
+from quakereach import odds, sentences
+from quakereach.dashboard import panel, saved, state
+from quakereach.dashboard.answer import current_answer
+from quakereach.dashboard.job import refresh_until_finished
+from quakereach.dashboard.look import open_page
+from quakereach.dashboard.mapview import show_answer
+from quakereach.dashboard.menus import DEPENDENCE_TITLES
+from quakereach.dashboard.parts import loss_words, parameter_choice
+from quakereach.dashboard.toolbar import show_toolbar
+from quakereach.dashboard.widgets import bullets, notices, table
+from quakereach.map.component import show_map
+from quakereach.map.ratio import ratio_scene, ratios
+from reliability_core.analysis.totals import expected_cut_off
+from reliability_core.exposure import Exposure
+
+_MOST_ROWS = 2000
+
+view, network = open_page("a", "b", "show")
+show_toolbar(network)
+offered = saved.offered_scenarios(view) | {
+    f"In view, with dependence: {title.lower()}": view.scenario.replace(dependence=name)
+    for name, title in DEPENDENCE_TITLES.items()
+}
+defaults = {"a": "In view, with dependence: independent", "b": saved.IN_VIEW, "show": "maps"}
+titles = {
+    "a": {name: name for name in offered},
+    "show": {"maps": "Side by side", "ratio": "Ratio of B to A"},
+}
+titles["b"], chosen = titles["a"], {}
+with st.container(horizontal=True):
+    for name, label in (("a", "A"), ("b", "B"), ("show", "Show")):
+        asked = state.parameter(name) or ""
+        chosen[name] = asked if asked in titles[name] else defaults[name]
+        parameter_choice(label, titles[name], name, chosen[name])
+answers = [
+    current_answer(Exposure(network, offered[chosen[name]]), view.settings, name) for name in "ab"
+]
+with st.container():
+    notices("error", [state.complaint(), *(answer.error for answer in answers)])
+first, second = (answer.result for answer in answers)
+
+if chosen["show"] == "maps":
+    for column, answer, name, key in zip(
+        st.columns(2), answers, "AB", ("map", "second"), strict=True
+    ):
+        with column, st.container(gap="xsmall"):
+            summary = panel.working_on("a first map")
+            if answer.problem and answer.result:
+                loss = loss_words(expected_cut_off(answer.result), "places")
+                summary = (
+                    f"{sentences.occasion(network, answer.exposure.scenario)}: {loss} cut off on "
+                    "average."
+                )
+            notices("info", [None if answer.error else f"{name}. {summary}"])
+            show_answer(answer, key=key, reserved_px=300)
+elif first and second:
+    by_node = ratios(first, second)
+    map_column, panel_column = st.container(key="body").columns([0.62, 0.38], gap="medium")
+    with map_column:
+        show_map(
+            ratio_scene(network, by_node), view_id=view.network, tiles=view.tiles, reserved_px=255
+        )
+    with panel_column:
+        worse, better = (sum(sign * one.log10 > 0 for one in by_node.values()) for sign in (1, -1))
+        panel.headline(
+            f"In B, {sentences.counted(worse, 'place')} are clearly at more risk and {better} at "
+            "less. "
+            f"For {len(by_node) - worse - better}, the difference is within the intervals."
+        )
+        rows = sorted(by_node.values(), key=lambda one: -abs(one.log10))[:_MOST_ROWS]
+        table(
+            {
+                "Place": [one.first.name for one in rows],
+                "A": [odds.sink_odds(one.first) for one in rows],
+                "B": [odds.sink_odds(one.second) for one in rows],
+                "In B": [one.words for one in rows],
+            },
+            height=440,
+            column_config={"Place": st.column_config.TextColumn(width=120)},
+        )
+with st.expander("Warnings and assumptions"):
+    for name, answer in zip("AB", answers, strict=True):
+        if answer.problem:
+            bullets(
+                f"{name}: {text}"
+                for text in (*answer.problem.warnings, *answer.problem.assumptions)
+            )
+
+refresh_until_finished()

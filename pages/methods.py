@@ -1,0 +1,24 @@
+"""The papers' methods side by side, and their own benchmarks."""
+
+import streamlit as st
+
+from quakereach.dashboard import state
+from quakereach.dashboard.job import refresh_until_finished
+from quakereach.dashboard.look import open_page
+from quakereach.dashboard.methods.papers import show_papers
+from quakereach.dashboard.methods.solvers import show_solvers
+from quakereach.dashboard.toolbar import show_toolbar
+from quakereach.dashboard.widgets import notices, shown_errors
+from reliability_core.exposure import Exposure
+
+view, network = open_page()
+show_toolbar(network)
+with st.container():
+    notices("error", [state.complaint()])
+solvers_tab, papers_tab = st.tabs(["Compare solvers", "The papers' benchmarks"])
+with solvers_tab, shown_errors():
+    show_solvers(Exposure(network, view.scenario), view.settings)
+with papers_tab:
+    show_papers()
+
+refresh_until_finished()

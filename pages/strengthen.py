@@ -1,0 +1,102 @@
+"""What should we strengthen?"""
+
+import streamlit as st
+
+from quakereach.dashboard import panel, saved, strengthen
+from quakereach.dashboard.answer import current_answer
+from quakereach.dashboard.job import in_background, refresh_until_finished
+from quakereach.dashboard.look import map_and_panel, open_page
+from quakereach.dashboard.mapview import show_answer
+from quakereach.dashboard.parts import loss_words, one_term_note, so_far, weight_choice
+from quakereach.dashboard.system import total_of
+from quakereach.dashboard.toolbar import show_toolbar
+from quakereach.dashboard.widgets import bullets, notices, shown_errors
+from quakereach.map.marks import CHOSEN, Mark
+from quakereach.sentences import figure, link_title
+from reliability_core.analysis.retrofit import rank_links
+from reliability_core.caveats import strengthening
+from reliability_core.exposure import Exposure
+
+_MARKED_LINKS = 5
+
+view, network = open_page("weight")
+show_toolbar(network)
+map_column, panel_column = map_and_panel(0.62)
+exposure, marks, plan = Exposure(network, view.scenario), [], None
+
+with panel_column:
+    offered = saved.offered_scenarios(view)
+    with st.container(horizontal=True):
+        weight = weight_choice(network, width=170)
+        names = st.multiselect("Averaged over", list(offered), [saved.IN_VIEW]) or [saved.IN_VIEW]
+    exposures = [
+        Exposure(network, strengthen.with_changes_of(offered[name], view.scenario))
+        for name in names
+    ]
+    progress = in_background(
+        "ranking",
+        (exposures, weight, view.settings),
+        lambda _, cancel: rank_links(exposures, weight, view.settings, cancel),
+    )
+    ranking = so_far(progress, "each link's benefit")
+    with st.container(gap="xsmall"):
+        if ranking and ranking.order:
+            best = ranking.order[0]
+            panel.headline(
+                f"Strengthening {link_title(ranking.network, best)} helps most: it avoids about "
+                f"{figure(ranking.benefit[best])} of an expected loss of "
+                f"{figure(ranking.loss.expected)} {weight}."
+            )
+            marks = [Mark("Most worth strengthening", CHOSEN, ranking.order[:_MARKED_LINKS])]
+        elif ranking:
+            panel.headline("No single link lowers the expected loss.")
+        bullets([strengthening(exposure), *network.profile.caveats[:1]])
+        one_term_note(exposures)
+    ranks, plans, by_hand = st.tabs(["Ranking", "A plan", "By hand"])
+    if ranking:
+        with ranks:
+            strengthen.ranking_tab(ranking, weight)
+        with plans:
+            plan = strengthen.plan_tab(exposures, ranking.network, weight, view.settings)
+    with by_hand, shown_errors():
+        strengthen.by_hand_tab(exposure.network, view.scenario)
+
+if plan and ranking:
+    planned = [ranking.network.link_ids[link] for link in plan.links]
+    known = [link for link in planned if link in exposure.network.link_index]
+    exposure = exposure.changed(strengthened=[*view.scenario.strengthened, *known])
+start = st.session_state.get("new_link_start", -1)
+after_marks = [
+    Mark(
+        "A new link starts here",
+        CHOSEN,
+        nodes=[start] if start in range(len(network.node_ids)) else [],
+    )
+]
+before = current_answer(
+    Exposure(network, strengthen.unchanged(view.scenario)), view.settings, "before"
+)
+after = before if exposure == before.exposure else current_answer(exposure, view.settings)
+
+with map_column:
+    for column, title, answer in zip(
+        st.columns(2, gap="xsmall"), ("Before", "After"), (before, after), strict=True
+    ):
+        with column, st.container(gap="xsmall"):
+            loss = "…"
+            if answer.problem and answer.result:
+                loss = loss_words(total_of(answer.problem.network, answer.result, weight), weight)
+            notices("error" if answer.error else "info", [f"{title}: {answer.error or loss}"])
+            if title == "Before":
+                shown = marks if ranking and ranking.network.link_ids == network.link_ids else []
+                show_answer(answer, marks=shown, key="second", reserved_px=215)
+            else:
+                show_answer(
+                    answer,
+                    marks=after_marks,
+                    on_click=strengthen.click_to_change,
+                    hint=strengthen.hint(),
+                    reserved_px=215,
+                )
+
+refresh_until_finished()

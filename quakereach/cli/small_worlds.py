@@ -1,0 +1,39 @@
+"""`quakereach small-worlds`: the relative reliability curve of Zuev, Wu and Beck."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from rich.console import Console
+from rich.progress import Progress
+from typer import Option
+
+from reliability_core.analysis.small_worlds import RelativeCurve, relative_curve
+from reliability_core.formats.files import check_writable, write_all
+from reliability_core.formats.table import to_csv
+
+_PAPERS_SHORTCUTS = (0, 1, 2, 3)
+
+
+def small_worlds(
+    side: Annotated[int, Option(help="Of the torus. The ring has its square in nodes.")] = 5,
+    shortcuts: Annotated[
+        list[int] | None, Option(help="The torus's k. Repeatable. Default 0 to 3.")
+    ] = None,
+    realisations: Annotated[int, Option(help="Networks of each kind for each k.")] = 200,
+    seed: Annotated[int, Option(min=0)] = 0,
+    out: Annotated[Path | None, Option(help="A .csv file.")] = None,
+) -> None:
+    """Compare small-world rings and toruses by maximum flow, with Subset Simulation."""
+    if out:
+        check_writable(out)
+    counts, rows = shortcuts or _PAPERS_SHORTCUTS, []
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task("Networks", total=len(counts) * realisations)
+        for count in counts:
+            curve = relative_curve(
+                side, count, realisations, seed, on_realisation=lambda: progress.advance(task)
+            )
+            rows += [(count, *map(float, values)) for values in zip(*curve[1:], strict=True)]
+    text = to_csv(("shortcuts", "threshold", *RelativeCurve._fields[2:]), rows)
+    write_all({out: text}) if out else sys.stdout.write(text)

@@ -1,0 +1,65 @@
+"""Plotly charts of values with their intervals."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+import streamlit as st
+from numpy.typing import ArrayLike
+
+from reliability_core import SinkResult
+
+# Okabe and Ito's colours, after our own.
+_COLOURS = ("#802076", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9", "#262c36")
+
+
+class Series(NamedTuple):
+    x: ArrayLike
+    y: ArrayLike
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
+    mode: str = "lines+markers"
+
+
+def of_sinks(x: ArrayLike, sinks: Sequence[SinkResult], mode: str = "lines+markers") -> Series:
+    value, lower, upper = np.reshape(
+        [(one.failure_probability, one.lower, one.upper) for one in sinks], (-1, 3)
+    ).T
+    return Series(x, value, lower, upper, mode)
+
+
+def show_chart(
+    series: Mapping[str, Series],
+    x_title: str,
+    y_title: str,
+    *,
+    log: str = "",
+    height: int = 260,
+    key: str | None = None,
+) -> None:
+    """`log` names the logarithmic axes: "x", "y" or "xy"."""
+    traces: list[dict[str, Any]] = []
+    for number, (name, (x, y, lower, upper, mode)) in enumerate(series.items()):
+        colour, y = _COLOURS[number % len(_COLOURS)], np.asarray(y, float)
+        trace: dict[str, Any] = {
+            "type": "scatter",
+            "name": escape(name),
+            "x": x,
+            "y": y,
+            "mode": mode,
+        }
+        trace |= {"line": {"color": colour, "width": 1.8}, "marker": {"size": 5}}
+        if lower is not None and upper is not None:
+            bars = {"array": np.asarray(upper) - y, "arrayminus": y - np.asarray(lower)}
+            trace["error_y"] = {**bars, "thickness": 1, "width": 2, "color": colour}
+        traces.append(trace)
+    axes = {
+        f"{axis}axis": {"title": {"text": escape(title)}, "exponentformat": "power"}
+        | ({"type": "log"} if axis in log else {})
+        for axis, title in (("x", x_title), ("y", y_title))
+    }
+    layout = {"margin": {"l": 10, "r": 10, "t": 10, "b": 10}, "showlegend": len(series) > 1}
+    layout["legend"] = {"orientation": "h", "y": 1.02, "yanchor": "bottom"}
+    figure = {"data": traces or [{"type": "scatter"}], "layout": layout | axes}
+    st.plotly_chart(figure, height=height, key=key, config={"displayModeBar": False})

@@ -1,0 +1,138 @@
+"""Several solvers on one problem, side by side."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+import streamlit as st
+
+from quakereach import odds, sentences
+from quakereach.dashboard import charts
+from quakereach.dashboard.job import in_background, stop
+from quakereach.dashboard.parts import place_title, so_far
+from quakereach.dashboard.widgets import notices, table
+from reliability_core import InputError, Problem, Result, SolverSettings
+from reliability_core.exposure import Exposure
+from reliability_core.pipeline import problem_of
+from reliability_core.solvers.kernels import compiled_count
+from reliability_core.solvers.registry import SOLVERS, snapshot, steps
+from reliability_core.solvers.run import Run
+
+_SNAPSHOT_GROWTH = 1.3
+_MOST_ROWS = 500
+_DEFAULT_SOLVERS = ("auto", "brc", "subset", "monte-carlo")
+
+
+class Trial(NamedTuple):
+    """A solver's results as they improved, or why it does not apply."""
+
+    history: list[Result]
+    refusal: str = ""
+
+
+def _trial(problem: Problem, settings: SolverSettings, cancel: Event) -> Trial:
+    history: list[Result] = []
+    with closing(Run(problem, settings, cancel)) as run:
+        try:
+            for _ in steps(run):
+                if not history or run.elapsed_s > _SNAPSHOT_GROWTH * history[-1].elapsed_s:
+                    history.append(snapshot(run))
+        except InputError as error:
+            return Trial([], str(error))
+        return Trial([*history, snapshot(run)])
+
+
+def _trials(
+    exposure: Exposure,
+    solvers: Sequence[str],
+    settings: SolverSettings,
+    report: Callable[[dict[str, Trial]], None],
+    cancel: Event,
+) -> dict[str, Trial]:
+    problem, trials = problem_of(exposure), dict[str, Trial]()
+    for solver in solvers:
+        report(trials)
+        if cancel.is_set():
+            break
+        compiled = compiled_count()
+        trial = _trial(problem, settings.replace(solver=solver), cancel)
+        if compiled_count() != compiled and not cancel.is_set():  # Its time included compiling.
+            trial = _trial(problem, settings.replace(solver=solver), cancel)
+        trials = trials | {solver: trial}
+    return trials
+
+
+def show_solvers(exposure: Exposure, settings: SolverSettings) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        solvers = st.multiselect("Solvers", list(SOLVERS), _DEFAULT_SOLVERS)
+        limit_s = st.number_input("Seconds for each", 0.1, 600.0, 3.0, 1.0, width=150)
+        question = (exposure, solvers, settings.replace(time_limit_s=limit_s))
+        if st.button("Run", type="primary", disabled=not solvers):
+            st.session_state["methods_question"] = question
+            stop("methods")
+            st.session_state.get("jobs", {}).pop("methods", None)
+    if st.session_state.get("methods_question") != question:
+        stop("methods")
+        st.caption("The solvers run one after another on the scenario above, each on all cores.")
+        return
+    progress = in_background(
+        "methods", question, lambda report, cancel: _trials(*question, report, cancel)
+    )
+    trials = so_far(progress, "each solver's answer") or {}
+    notices("warning", [trial.refusal for trial in trials.values()])
+    histories = {solver: trial.history for solver, trial in trials.items() if trial.history}
+    if not histories:
+        return
+    results = {solver: history[-1] for solver, history in histories.items()}
+    table(
+        {
+            "Solver": list(results),
+            "Time (s)": [
+                f"{result.elapsed_s:.3f}" + " (limit)" * result.cut_short
+                for result in results.values()
+            ],
+            "System-function runs, over all places": [
+                f"{sum(sink.system_runs for sink in result.values()):,}"
+                for result in results.values()
+            ],
+            "Reached": [sentences.progress(result, settings) for result in results.values()],
+        }
+    )
+    network, first = exposure.network, next(iter(results.values()))
+    nodes = sorted(
+        first,
+        key=lambda node: -odds.shown_probability(first[node]) * (not first[node].cut_off_before),
+    )[:_MOST_ROWS]
+    left, right = st.columns([0.62, 0.38])
+    with left:
+        columns = {"Place": [place_title(network, network.node_index[node]) for node in nodes]}
+        for solver, result in results.items():
+            columns[solver] = [_cell(result, node) for node in nodes]
+        table(columns, height=400)
+    with right:
+        node = st.selectbox(
+            "Convergence at",
+            nodes,
+            format_func=lambda one: place_title(network, network.node_index[one]),
+        )
+        series = {
+            solver: charts.of_sinks(
+                [one.elapsed_s for one in history], [one[node] for one in history]
+            )
+            for solver, history in histories.items()
+        }
+        charts.show_chart(
+            series, "Seconds", "Chance cut off", log="xy", height=320, key="convergence"
+        )
+
+
+def _cell(result: Result, node: str) -> str:
+    sink = result[node]
+    span = (
+        f" [{sink.lower:.3g}, {sink.upper:.3g}]"
+        if sink.kind != "exact" and not np.isnan(sink.lower)
+        else ""
+    )
+    return f"{sink.failure_probability:.3g}{span} {sink.kind}, {sink.system_runs:,} runs"

@@ -7,6 +7,7 @@ from reliability_core.errors import InputError
 from reliability_core.formats.usgs.bundle import read_shakemap
 from reliability_core.hazard.earthquake import Earthquake, UniformShaking
 from reliability_core.hazard.shakemap import ShakeMap
+from reliability_core.importing.importer import import_network
 from reliability_core.network.bundled import load_network
 from reliability_core.network.criterion import State
 from reliability_core.network.model import Network
@@ -31,6 +32,7 @@ __all__ = [
     "State",
     "UniformShaking",
     "build_problem",
+    "import_network",
     "load_network",
     "read_shakemap",
     "solve",

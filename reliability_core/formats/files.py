@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -19,6 +20,16 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_CODE_PAGES = {
+    "cp1252": "Windows-1252",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "cp1253": "Windows-1253 (Greek)",
+    "cp932": "Shift JIS",
+    "gb18030": "GB 18030",
+    "cp950": "Big5",
+    "cp949": "Windows-949 (Korean)",
+}
 
 
 class File(NamedTuple):
@@ -61,15 +72,27 @@ def read_text(source: Path | File) -> tuple[str, tuple[str, ...]]:
     try:
         text = content.decode(_marked_encoding(content))
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        code_page = _guessed_code_page(content)
+        text = content.decode(code_page, errors="replace")
         warnings = (
-            f"{Path(name).name} is not UTF-8, so it was read as Windows-1252. "
+            f"{Path(name).name} is not UTF-8, so it was read as {_CODE_PAGES[code_page]}. "
             "If names look wrong, save it as UTF-8.",
         )
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as UTF-8 text, such as CSV.")
     # Some editors end a file with Ctrl-Z, or add a second byte-order mark.
     return text.lstrip("\ufeff").rstrip("\x1a"), warnings
+
+
+def _guessed_code_page(content: bytes) -> str:
+    """Accented letters come singly, and other scripts in runs. Only those can be told apart."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**20])
+    if 2 * sum(bool(re.search(rb"[\x80-\xff]{3}", word)) for word in words) <= len(words):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b" ".join(words), cp_isolation=list(_CODE_PAGES)[1:]).best()
+    return best.encoding if best and best.encoding in _CODE_PAGES else "cp1252"
 
 
 def _marked_encoding(content: bytes) -> str:

@@ -1,19 +1,23 @@
-"""CSV tables, read as people save them and written so that spreadsheets leave text as text."""
+"""CSV and xlsx tables, read as people save them and written so that text stays text."""
 
 import csv
 import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from reliability_core.arrays import FloatArray, frozen
 from reliability_core.errors import InputError
-from reliability_core.formats.files import File, read_text
+from reliability_core.formats.files import File, read_file, read_text
+from reliability_core.formats.workbook import is_workbook, read_sheets
 
 YES, NO = ("true", "yes", "y", "t", "1"), ("false", "no", "n", "f", "0")
 
@@ -24,6 +28,9 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
+# A long line's shape, as well-known text, is past the default of 128 kB.
+csv.field_size_limit(max(csv.field_size_limit(), 2**24))
+
 
 @dataclass
 class Table:
@@ -32,6 +39,7 @@ class Table:
     warnings: tuple[str, ...]
     decimal_comma: bool = False
     rows: list["Row"] = field(default_factory=list)
+    row_noun: str = "line"
 
     def by_id(self, column: str) -> dict[str, "Row"]:
         """The rows by a column whose values must be present and distinct."""
@@ -40,7 +48,7 @@ class Table:
             first = rows.setdefault(row.text(column), row)
             if first is not row:
                 raise row.error(
-                    f"{column} {row.text(column)!r} is already on line {first.line}. "
+                    f"{column} {row.text(column)!r} is already on {self.row_noun} {first.line}. "
                     "Remove one row, or rename it."
                 )
         return rows
@@ -64,7 +72,7 @@ class Row:
     cells: dict[str, str]
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self.table.path}, line {self.line}: {problem}")
+        return InputError(f"{self.table.path}, {self.table.row_noun} {self.line}: {problem}")
 
     def optional(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -104,21 +112,87 @@ class Row:
         return value
 
 
+class _Grid(NamedTuple):
+    """One way to see a file as rows: with one delimiter, or as one sheet."""
+
+    source: Path | File
+    delimiter: str
+    records: Callable[[], Iterator[tuple[int, list[str]]]]
+    warnings: tuple[str, ...] = ()
+
+    def first_rows(self) -> Iterator[tuple[int, list[str]]]:
+        for line, cells in islice(self.records(), _MOST_ROWS_ABOVE_HEADER):
+            yield line, list(map(column_name, cells))
+
+
+def column_name(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
+
+
 def read_table(
     path: Path | File, required: Sequence[str], aliases: Mapping[str, str] | None = None
 ) -> Table:
     """The table under the first row that names the required columns, whatever its delimiter."""
-    text, warnings = read_text(path)
-    delimiter, header_line, columns = _find_header(path, text, required, aliases or {})
-    repeated = [name for name in columns if name and columns.count(name) > 1]
+    fewest_missing, aliases = list(required), aliases or {}
+    for grid in _grids(path):
+        for line, names in grid.first_rows():
+            columns = [
+                name if aliases.get(name) in names else aliases.get(name, name) for name in names
+            ]
+            missing = [name for name in required if name not in columns]
+            if not missing:
+                return _table(grid, line, columns)
+            fewest_missing = min(fewest_missing, missing, key=len)
+    raise InputError(
+        f"{path} has no column named {fewest_missing[0]!r}. "
+        f"Its header row must include: {', '.join(required)}."
+    )
+
+
+def find_tables(file: File, likely: Collection[str]) -> list[Table]:
+    """A text file's table, or each sheet's. The header has the most `likely` names, or cells."""
+    by_source: dict[str, list[tuple[_Grid, int, list[str]]]] = {}
+    for grid in _grids(file):
+        rows = [(grid, *row) for row in grid.first_rows()]
+        # The last row of all has nothing under it, and so is no header.
+        by_source.setdefault(str(grid.source), []).extend(rows[:-1])
+
+    def rank(header: tuple[_Grid, int, list[str]]) -> tuple[int, int]:
+        names = set(header[2]) - {""}
+        known = sum(name in likely for name in names)
+        return known if known > 1 else 0, sum(not _NUMBER.match(name) for name in names)
+
+    headers = [max(candidates, key=rank) for candidates in by_source.values() if candidates]
+    return [_table(*header) for header in headers if sum(map(bool, header[2])) > 1]
+
+
+def _grids(path: Path | File) -> list[_Grid]:
+    file = read_file(path)
+    if is_workbook(file):
+        return [
+            _Grid(File(f"{file}, sheet {name}", b""), "", partial(_filled_rows, rows))
+            for name, rows in read_sheets(file).items()
+        ]
+    text, warnings = read_text(file)
+    return [_Grid(path, one, partial(_records, path, text, one), warnings) for one in _DELIMITERS]
+
+
+def _filled_rows(rows: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
+    cleaned = ([_clean(cell) for cell in row] for row in rows)
+    return ((line, cells) for line, cells in enumerate(cleaned, 1) if any(cells))
+
+
+def _table(grid: _Grid, header_line: int, columns: list[str]) -> Table:
+    path, delimiter = grid.source, grid.delimiter
+    repeated = [name for name, count in Counter(columns).items() if name and count > 1]
     if repeated:
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Remove or rename one.")
-    table = Table(path, columns, warnings)
-    for line, cells in _records(path, text, delimiter):
+    table = Table(path, columns, grid.warnings, row_noun="line" if delimiter else "row")
+    for line, cells in grid.records():
         if line <= header_line:
             continue
         row = Row(table, line, dict(zip(columns, cells, strict=False)))
-        if any(cells[len(columns) :]):
+        if delimiter and any(cells[len(columns) :]):
             raise row.error(
                 f"there are more values than the {len(columns)} columns. "
                 f"Put quotes around any value that contains {delimiter!r}."
@@ -126,31 +200,10 @@ def read_table(
         table.rows.append(row)
     if not table.rows:
         raise InputError(f"{path} has a header but no rows.")
-    table.decimal_comma = delimiter != "," and any(
+    table.decimal_comma = delimiter not in ("", ",") and any(
         _DECIMAL_COMMA.fullmatch(cell) for row in table.rows for cell in row.cells.values()
     )
     return table
-
-
-def _find_header(
-    path: Path | File, text: str, required: Sequence[str], aliases: Mapping[str, str]
-) -> tuple[str, int, list[str]]:
-    fewest_missing = list(required)
-    for delimiter in _DELIMITERS:
-        for line, cells in islice(_records(path, text, delimiter), _MOST_ROWS_ABOVE_HEADER):
-            columns = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
-            columns = [
-                name if aliases.get(name) in columns else aliases.get(name, name)
-                for name in columns
-            ]
-            missing = [name for name in required if name not in columns]
-            if not missing:
-                return delimiter, line, columns
-            fewest_missing = min(fewest_missing, missing, key=len)
-    raise InputError(
-        f"{path} has no column named {fewest_missing[0]!r}. "
-        f"Its header row must include: {', '.join(required)}."
-    )
 
 
 def _records(path: Path | File, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -1,0 +1,203 @@
+"""From a drawing and a recipe to a network, with a report of every change."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from reliability_core.arrays import FloatArray, frozen
+from reliability_core.errors import InputError
+from reliability_core.formats.curves import make_curve
+from reliability_core.formats.table import column_name
+from reliability_core.importing import attributes
+from reliability_core.importing.columns import (
+    LINK_MEANINGS,
+    LONGITUDES,
+    NODE_MEANINGS,
+    Record,
+    Sheet,
+    sheet_of,
+)
+from reliability_core.importing.layers import MOST_LINKS, Drawing, Geometries, Layer, check_count
+from reliability_core.importing.placing import Ground, Shapes, place
+from reliability_core.importing.recipe import Recipe, Report
+from reliability_core.importing.topology import (
+    Features,
+    by_geometry,
+    by_ids,
+    repeated,
+    unique_ids,
+)
+from reliability_core.network.model import Network, Profile, Vertices
+
+_LENGTHS_AGREE_WITHIN = 3
+
+
+def sheets_of(drawing: Drawing, recipe: Recipe) -> tuple[list[Sheet], list[Sheet], list[Layer]]:
+    """Of the chosen layers: those of links, those of nodes, and those that are neither."""
+    links, nodes, others = [], [], []
+    for layer in _chosen_layers(drawing, recipe.layers):
+        as_links = sheet_of(layer, LINK_MEANINGS, recipe.columns)
+        as_nodes = sheet_of(layer, NODE_MEANINGS, recipe.columns)
+        if layer.holds_points:
+            nodes.append(as_nodes)
+        elif layer.geometry is not None or "from" in as_links.columns:
+            links.append(as_links)
+        elif {"x", "y"} <= as_nodes.columns.keys():
+            nodes.append(as_nodes)
+        else:
+            others.append(layer)
+    return links, nodes, others
+
+
+def _chosen_layers(drawing: Drawing, names: Sequence[str]) -> list[Layer]:
+    def is_called(layer: Layer, name: str) -> bool:
+        own, name = layer.name.lower(), name.lower()
+        return own == name or own.endswith((f" {name}", f"/{name}", f"/{name}.shp", f"({name})"))
+
+    for name in names:
+        if not any(is_called(layer, name) for layer in drawing.layers):
+            known = "; ".join(layer.name for layer in drawing.layers)
+            raise InputError(f"There is no layer {name!r}. The layers are: {known}.")
+    return [one for one in drawing.layers if not names or any(is_called(one, n) for n in names)]
+
+
+def assemble(drawing: Drawing, recipe: Recipe) -> tuple[Network, Report]:
+    """Nodes have the roles that the files give them, so there may be no source or sink yet."""
+    report = Report([*drawing.notes], list(dict.fromkeys(drawing.warnings)))
+    link_sheets, node_sheets, others = sheets_of(drawing, recipe)
+    _check_sheets(link_sheets, node_sheets, others, recipe)
+    report.add("Not used, having no shapes, coordinates or link ends", [one.name for one in others])
+    if len(link_sheets) > 1:
+        report.add("Layers joined into one network", [one.layer.name for one in link_sheets])
+    ground, links, nodes = _placed(link_sheets, node_sheets, recipe, report)
+    links = attributes.in_use(links, report)
+    named = [bool(one.text("from") and one.text("to")) for one in links.records]
+    if all(named) or any(sheet.layer.geometry is None for sheet in link_sheets):
+        mesh = by_ids(links, nodes, ground.metres_per_unit, report)
+        if recipe.join_crossings or recipe.snap_m != Recipe().snap_m:
+            report.warnings.append(
+                "Links are joined by their from and to columns, so nothing was snapped. To join "
+                "by position, clear those columns (--column from=)."
+            )
+    else:
+        if any(named):
+            report.notes.append("Some links name no nodes, so all are joined by position.")
+        mesh = by_geometry(links, nodes, ground.metres_per_unit, recipe, report)
+    check_count(drawing.title, len(mesh.ends), MOST_LINKS, "links")
+    directed = attributes.directions(mesh, report)
+    curves = drawing.curves | {name: make_curve(name, *one) for name, one in recipe.curves.items()}
+    points, link = shapely.get_coordinates(
+        shapely.remove_repeated_points(mesh.links.shapes), return_index=True
+    )
+    network = Network(
+        profile=drawing.profile or Profile(drawing.title),
+        geographic=ground.crs is not None,
+        coordinates=frozen(ground.to_network(mesh.points)),
+        shapes=Vertices(frozen(link, np.int64), frozen(ground.to_network(points))),
+        link_ids=tuple(mesh.links.ids),
+        link_ends=frozen(mesh.ends, np.int64),
+        directed=frozen(directed, np.bool_),
+        curves=curves,
+        **attributes.of_nodes(mesh, recipe, curves, report),
+        **attributes.of_links(mesh, recipe, curves, report),
+    )
+    network = _checked_against_lengths(network, recipe, report)
+    return replace(network, reading_warnings=tuple(report.warnings)), report
+
+
+def _check_sheets(
+    links: list[Sheet], nodes: list[Sheet], others: list[Layer], recipe: Recipe
+) -> None:
+    layers = [*(sheet.layer for sheet in (*links, *nodes)), *others]
+    columns = list(dict.fromkeys(name for layer in layers for name in layer.table.columns if name))
+    listed = f"The columns are: {', '.join(columns[:40])}."
+    for name in recipe.columns.values():
+        if name and column_name(name) not in columns:
+            raise InputError(f"There is no column {name!r}. {listed}")
+    if not any(sheet.rows for sheet in links):
+        raise InputError(
+            f"{(others or layers)[0].name} has no lines, and no columns known to name each link's "
+            f"two nodes. Say which they are (--column from=NAME --column to=NAME). {listed}"
+        )
+    if not any(sheet.rows for sheet in nodes) and all(one.layer.geometry is None for one in links):
+        raise InputError(
+            f"{links[0].layer.name} has no coordinates. Add a table of nodes (--nodes), or say "
+            f"which columns hold them (--column x=NAME --column y=NAME). {listed}"
+        )
+    check_count(links[0].layer.name, sum(len(one.rows) for one in links), MOST_LINKS, "links")
+
+
+def _placed(
+    link_sheets: list[Sheet], node_sheets: list[Sheet], recipe: Recipe, report: Report
+) -> tuple[Ground, Features, Features]:
+    sheets = [*link_sheets, *node_sheets]
+    shapes = [
+        np.full(len(one.rows), None) if one.layer.geometry is None else one.layer.geometry
+        for one in link_sheets
+    ] + [_node_points(sheet) for sheet in node_sheets]
+    drawn = [index for index, one in enumerate(shapes) if not shapely.is_missing(one).all()]
+    layers = [
+        Shapes(layer.name, shapes[index], layer.crs, layer.expects_degrees or in_degrees)
+        for index in drawn
+        for layer, columns in [sheets[index]]
+        for in_degrees in [layer.geometry is None and columns.get("x") in LONGITUDES]
+    ]
+    # A table's lines are in the same system as its nodes.
+    if all(one.expects_degrees for one in layers[len(layers) - len(node_sheets) :]) and node_sheets:
+        layers = [one._replace(expects_degrees=True) for one in layers]
+    ground, moved = place(layers, recipe, report)
+    for index, geometry in zip(drawn, moved, strict=True):
+        shapes[index] = geometry
+
+    def features(chosen: list[Sheet], geometry: list[Geometries], meaning: str) -> Features:
+        records = [Record(row, sheet) for sheet in chosen for row in sheet.rows]
+        ids = [record.text(meaning) for record in records]
+        return Features(records, ids, np.concatenate([np.empty(0, object), *geometry]))
+
+    links = features(link_sheets, shapes[: len(link_sheets)], "id")
+    report.add("Link ids used twice, and renamed with ~2 and so on", repeated(links.ids), warn=True)
+    unnamed = np.array([not link for link in links.ids])
+    links.ids = unique_ids(links.ids, "L")
+    report.add("Links with no id, named by their position", links.names(unnamed))
+    nodes = features(node_sheets, shapes[len(link_sheets) :], "node_id")
+    nodes.ids = [name or one.place for name, one in zip(nodes.ids, nodes.records, strict=True)]
+    report.add("Points dropped, having no shape", nodes.names(shapely.is_missing(nodes.shapes)))
+    return ground, links, nodes.only(~shapely.is_missing(nodes.shapes))
+
+
+def _node_points(sheet: Sheet) -> Geometries:
+    if (geometry := sheet.layer.geometry) is not None:
+        return np.where(shapely.get_type_id(geometry) == 4, shapely.centroid(geometry), geometry)
+    x, y = sheet.columns["x"], sheet.columns["y"]
+    return shapely.points(
+        np.reshape([(row.number(x), row.number(y)) for row in sheet.rows], (-1, 2))
+    )
+
+
+def _checked_against_lengths(network: Network, recipe: Recipe, report: Report) -> Network:
+    """Stated lengths give a bare plane its scale, and show up a wrong CRS."""
+    drawn_km = np.bincount(network.segments.link, network.segments.length_km)
+    stated_km = network.link_values.get("length_km", np.full(len(drawn_km), math.nan))
+    both = (stated_km > 0) & (drawn_km > 0)
+    ratio = float(np.median(stated_km[both] / drawn_km[both])) if both.any() else None
+    if (recipe.crs or "").lower() == "plane":
+        basis = "from the links' stated lengths" if ratio else "for want of any stated length"
+        report.warnings.append(
+            f"The drawing is not on a map. One unit is taken as {ratio or 1:.3g} km, {basis}, so "
+            "distances to an earthquake are rough."
+        )
+
+        def scaled(points: FloatArray) -> FloatArray:
+            return frozen(points * (ratio or 1))
+
+        shapes = network.vertices._replace(points=scaled(network.vertices.points))
+        return replace(network, coordinates=scaled(network.coordinates), shapes=shapes)
+    if ratio and not 1 / _LENGTHS_AGREE_WITHIN < ratio < _LENGTHS_AGREE_WITHIN:
+        report.warnings.append(
+            f"Links are drawn {1 / ratio:,.3g} times as long as the file states. The coordinates "
+            "may be schematic (give the CRS as plane), or the CRS or the unit of length is wrong."
+        )
+    return network

@@ -1,0 +1,184 @@
+"""What the columns say of each link and node."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reliability_core.arrays import BoolArray, FloatArray, frozen
+from reliability_core.errors import InputError
+from reliability_core.formats.table import NO, YES
+from reliability_core.fragility.classes import class_name, class_names
+from reliability_core.importing.columns import Record
+from reliability_core.importing.recipe import Recipe, Report
+from reliability_core.importing.topology import Features, Mesh
+from reliability_core.network.model import ROLES, Curve
+
+_KM_PER_UNIT = {"length_km": 1, "length_m": 1e-3, "length_ft": 0.3048e-3}
+# As OpenStreetMap, Geofabrik and Esri write them. Geofabrik's F and T are told apart by its B.
+_FORWARDS, _BACKWARDS, _BOTH_WAYS = (*YES, "ft"), ("-1", "tf"), (*NO, "", "b", "both", "nan")
+_ROLE_WORDS = {
+    "source": ("source", "supply", "reservoir", "gate station"),
+    "sink": ("sink", "demand", "customer", "consumer", "place", "load", "regulator station"),
+    "junction": ("junction", "connection", ""),
+}
+_ROLE_OF = {word: role for role, words in _ROLE_WORDS.items() for word in words}
+# Numbers that are no amount of anything at a node.
+_NOT_AMOUNTS = (
+    *("failure_probability", "lower", "upper", "precision_met", "cut_off_before"),
+    *("id", "fid", "nodeid", "osmid", "x", "y", "lon", "lat", "street_count"),
+)
+
+
+def in_use(links: Features, report: Report) -> Features:
+    idle = np.array(
+        [
+            bool(one.text("in_service")) and not one.row.yes_or_no(one.column("in_service"))
+            for one in links.records
+        ]
+    )
+    if idle.all():
+        raise InputError("No link is in service. Check which column says so.")
+    report.add("Dropped, as out of service", links.names(idle))
+    return links.only(~idle)
+
+
+def directions(mesh: Mesh, report: Report) -> BoolArray:
+    """Which links are one-way. The mesh loses the second copy of each road listed both ways."""
+    words = [record.text("one_way").lower() for record in mesh.links.records]
+    if "b" in words and set(words) <= {"b", "f", "t", ""}:
+        words = [{"f": "ft", "t": "tf"}.get(word, word) for word in words]
+    for word, record in zip(words, mesh.links.records, strict=True):
+        if word not in (*_FORWARDS, *_BACKWARDS, *_BOTH_WAYS, "reversible", "alternating"):
+            raise record.row.error(
+                f"{record.column('one_way')} is {record.text('one_way')!r}. Use true, false, or "
+                "-1 for one-way against the line."
+            )
+    backwards = np.isin(words, _BACKWARDS)
+    directed = backwards | np.isin(words, _FORWARDS)
+    mesh.ends[backwards] = mesh.ends[backwards, ::-1]
+    mesh.links.shapes[backwards] = shapely.reverse(mesh.links.shapes[backwards])
+    report.add("One-way against the line as drawn, and turned round", mesh.links.names(backwards))
+    report.notes.append(
+        f"One-way links: {directed.sum():,}." if directed.any() else "Every link is two-way."
+    )
+
+    unmatched: dict[tuple[int, int, str], int] = defaultdict(int)
+    twin, lengths = np.zeros(len(words), bool), shapely.length(mesh.links.shapes)
+    for link, (start, end) in enumerate(mesh.ends.tolist()):
+        if mesh.links.records[link].sheet.layer.paired and not directed[link]:
+            length = f"{lengths[link]:.6g}"
+            twin[link] = unmatched[end, start, length] > 0
+            unmatched[(end, start, length) if twin[link] else (start, end, length)] += (
+                -1 if twin[link] else 1
+            )
+    report.add("Merged with the same two-way road in the other direction", mesh.links.names(twin))
+    mesh.links, mesh.ends, mesh.share = mesh.links.only(~twin), mesh.ends[~twin], mesh.share[~twin]
+    report.add("Loops, which are kept", mesh.links.names(mesh.ends[:, 0] == mesh.ends[:, 1]))
+    return directed[~twin]
+
+
+def _classes(recipe: Recipe, curves: Mapping[str, Curve]) -> dict[str, str]:
+    """The class for each value of a fragility column, in lower case."""
+    chosen = {value.lower(): class_name(name, curves) for value, name in recipe.classes.items()}
+    return class_names() | {name.lower(): name for name in curves} | chosen
+
+
+def _amounts(records: Sequence[Record], meaning: str) -> FloatArray:
+    return np.array(
+        [
+            one.row.number(one.column(meaning), 0) if one.text(meaning) else math.nan
+            for one in records
+        ]
+    )
+
+
+def _probability(record: Record, meaning: str) -> float:
+    return record.row.probability(record.column(meaning)) if record.text(meaning) else math.nan
+
+
+def of_links(
+    mesh: Mesh, recipe: Recipe, curves: Mapping[str, Curve], report: Report
+) -> dict[str, Any]:
+    records, classes = mesh.links.records, _classes(recipe, curves)
+    default = class_name(recipe.fragility, curves) if recipe.fragility else ""
+    stated = [record.text("fragility") for record in records]
+    unknown = [value for value in dict.fromkeys(stated) if value and value.lower() not in classes]
+    report.add("Fragility values that name no class", unknown)
+    if default and (count := sum(value.lower() not in classes for value in stated)):
+        report.notes.append(f"Links assumed to be of the class {default}: {count:,}.")
+
+    meanings = {
+        meaning
+        for sheet in {id(r.sheet): r.sheet for r in records}.values()
+        for meaning in sheet.columns
+    }
+    values: dict[str, FloatArray] = {
+        name: _amounts(records, name) for name in ("cost", "weight") if name in meanings
+    }
+    # A unit that the user chose comes before one that was guessed.
+    for unit in sorted(
+        meanings & _KM_PER_UNIT.keys(), key=lambda u: (u not in recipe.columns, u != "length_km", u)
+    ):
+        length_km = _amounts(records, unit) * _KM_PER_UNIT[unit]
+        known_km = values.get("length_km", length_km)
+        values["length_km"] = np.where(np.isnan(known_km), length_km, known_km)
+    values = {name: one for name, one in values.items() if not np.isnan(one).all()}
+    if "length_km" in values:
+        report.notes.append("Lengths are those that the file states, where it does.")
+    probability = np.array([_probability(record, "failure_probability") for record in records])
+    # The parts of a split link together fail as often as the whole.
+    in_parts = np.where(mesh.share < 1, 1 - (1 - probability) ** mesh.share, probability)
+    return {
+        "fragility": tuple(classes.get(value.lower(), default) for value in stated),
+        "failure_probability": frozen(in_parts),
+        "link_values": {name: frozen(one * mesh.share) for name, one in values.items()},
+    }
+
+
+def of_nodes(
+    mesh: Mesh, recipe: Recipe, curves: Mapping[str, Curve], report: Report
+) -> dict[str, Any]:
+    classes, count = _classes(recipe, curves), len(mesh.node_ids)
+    names, roles = list(mesh.node_ids), ["junction"] * count
+    fragility, probability = {}, {}
+    read_as: dict[str, str] = {}
+    classless: dict[str, None] = {}
+    node_of: dict[int, int] = {}
+    for node, records in sorted(mesh.node_records.items()):
+        for record in reversed(records):
+            node_of[id(record.row)] = node
+            names[node] = record.text("name") or names[node]
+            word = record.text("role")
+            role = read_as[word] = _ROLE_OF.get(word.lower().replace("_", " "), "junction")
+            roles[node] = min(roles[node], role, key=ROLES.index)
+            if (value := record.text("node_fragility")).lower() in classes:
+                fragility[node] = classes[value.lower()]
+            elif value:
+                classless[value] = None
+            if record.text("node_failure_probability"):
+                probability[node] = _probability(record, "node_failure_probability")
+    report.add(
+        "Roles read from other words",
+        [f"{word} as {role}" for word, role in read_as.items() if word and word.lower() != role],
+    )
+    report.add("Nodes never fail where their fragility names no class", list(classless))
+
+    values: dict[str, FloatArray] = defaultdict(lambda: np.zeros(count))
+    sheets = {id(one.sheet): one.sheet for some in mesh.node_records.values() for one in some}
+    for sheet in sheets.values():
+        nodes = np.array([node_of.get(id(row), -1) for row in sheet.rows])
+        amounts = sheet.layer.table.number_columns([*sheet.columns.values(), *_NOT_AMOUNTS])
+        for name, column in amounts.items():
+            np.add.at(values[name], nodes[nodes >= 0], column[nodes >= 0])
+    return {
+        "node_ids": tuple(mesh.node_ids),
+        "node_names": tuple(names),
+        "roles": tuple(roles),
+        "node_fragility": fragility,
+        "node_failure_probability": probability,
+        "node_values": {name: frozen(column) for name, column in values.items()},
+    }

@@ -1,0 +1,201 @@
+"""GeoJSON, GeoPackage and shapefiles.
+
+GDAL follows paths and URLs that files name. So the first two are read without it, and it sees a
+shapefile only as checked parts under names of our own.
+"""
+
+import codecs
+import json
+import sqlite3
+import warnings
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reliability_core.errors import InputError
+from reliability_core.formats.documents import as_list, as_mapping, as_text, parse_json
+from reliability_core.formats.files import File, read_text
+from reliability_core.importing.about import ABOUT, read_about
+from reliability_core.importing.layers import MOST_ROWS, Drawing, Layer, check_count, table_of
+
+SQLITE_MARK = b"SQLite format 3\0"
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+_SHAPEFILE_MARK = b"\0\0\x27\x0a"
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
+
+
+def read_geojson(drawing: Drawing, file: File) -> None:
+    document = as_mapping(parse_json(file))
+    features = [document] if document.get("type") == "Feature" else document.get("features")
+    if not isinstance(features, list):
+        raise InputError("this is not GeoJSON, which has a list of features.")
+    check_count(file.name, len(features))
+    drawing.warnings += read_text(file)[1]
+    records, geometry = [], np.full(len(features), None)
+    for index, feature in enumerate(map(as_mapping, features)):
+        record = as_mapping(feature.get("properties"))
+        if "id" in feature and not any(key.lower() == "id" for key in record):
+            record = record | {"id": feature["id"]}
+        records.append(record)
+        try:
+            geometry[index] = _shape(as_mapping(feature.get("geometry")))
+        except (ValueError, TypeError, IndexError, OverflowError, shapely.errors.ShapelyError):
+            raise InputError(
+                f"feature {index + 1} has coordinates that are not numbers in pairs. Mend it."
+            ) from None
+    # A CRS given as a link is never followed, and so counts as none.
+    crs = as_text(as_mapping(as_mapping(document.get("crs")).get("properties")).get("name"))
+    plane = read_about(drawing, as_mapping(document.get(ABOUT)))
+    drawing.add_features(
+        file.name, records, geometry, plane or crs or None, expects_degrees=not document.get("crs")
+    )
+
+
+def _shape(geometry: dict[str, Any]) -> shapely.Geometry | None:
+    kind, coordinates = as_text(geometry.get("type")).lower(), as_list(geometry.get("coordinates"))
+    if kind == "geometrycollection":
+        members = as_list(geometry.get("geometries"))
+        return shapely.GeometryCollection([_shape(as_mapping(one)) for one in members])
+    if not coordinates:
+        return None
+    if kind in ("point", "multipoint"):
+        points = _flat([coordinates] if kind == "point" else coordinates)
+        return shapely.points(points[0]) if kind == "point" else shapely.multipoints(points)
+    if kind == "linestring":
+        return _line(coordinates)
+    if kind == "multilinestring":
+        return shapely.MultiLineString([_line(part) for part in coordinates if part])
+    return shapely.box(0, 0, 1, 1)  # An area, which is only counted.
+
+
+def _flat(positions: list[Any]) -> np.ndarray:
+    points = np.array([(position[0], position[1]) for position in positions], float)
+    if points.ndim != 2 or not np.isfinite(points).all():
+        raise ValueError
+    return points
+
+
+def _line(positions: list[Any]) -> shapely.LineString:
+    return shapely.linestrings(_flat(positions * 2 if len(positions) == 1 else positions))
+
+
+def read_geopackage(drawing: Drawing, file: File) -> None:
+    content = bytearray(file.content)
+    content[18:20] = b"\1\1"  # A database in memory cannot be in write-ahead mode.
+    try:
+        with closing(sqlite3.connect(":memory:")) as database:
+            database.deserialize(content)
+            database.text_factory = lambda text: text.decode(errors="replace")
+            database.execute("PRAGMA trusted_schema = OFF")
+            _read_layers(drawing, file, database)
+    except (sqlite3.Error, KeyError, IndexError, TypeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"this is not a whole GeoPackage ({error}). Export it again.") from None
+
+
+def _read_layers(drawing: Drawing, file: File, database: sqlite3.Connection) -> None:
+    # Views and virtual tables are programs, so only stored tables are read.
+    query = "SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table'"
+    stored = {name.lower() for (name,) in database.execute(query)}
+
+    def records(table: str) -> list[dict[str, Any]]:
+        if table.lower() not in stored:
+            raise KeyError(table)
+        quoted = table.replace('"', '""')
+        cursor = database.execute(f'SELECT * FROM "{quoted}" LIMIT {MOST_ROWS + 1}')
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor]
+
+    systems = {row["srs_id"]: row for row in records("gpkg_spatial_ref_sys")}
+    shaped = {row["table_name"]: row for row in records("gpkg_geometry_columns")}
+    about = json.loads(records(ABOUT)[0]["about"]) if ABOUT in stored else {}
+    plane = read_about(drawing, as_mapping(about))
+    for entry in records("gpkg_contents"):
+        table = str(entry["table_name"])
+        name = f"{file}, layer {table}"
+        if table == ABOUT or entry["data_type"] not in ("features", "attributes"):
+            continue
+        if table.lower() not in stored:
+            drawing.warnings.append(f"{name} is a view or a virtual table, and was not read.")
+        elif table in shaped:
+            rows, column = records(table), shaped[table]["column_name"]
+            blobs = np.array([_well_known_binary(row.pop(column)) for row in rows], object)
+            crs = plane or _stated_crs(systems.get(shaped[table]["srs_id"], {}))
+            drawing.add_features(name, rows, _from_wkb(blobs), crs)
+        elif rows := records(table):
+            drawing.layers.append(Layer(table_of(name, rows, "row")))
+
+
+def _well_known_binary(blob: object) -> bytes | None:
+    if not isinstance(blob, bytes) or len(blob) < 9:
+        return None
+    return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
+
+
+def _from_wkb(blobs: np.ndarray) -> np.ndarray:
+    try:
+        with np.errstate(invalid="ignore"):
+            shapes = shapely.from_wkb(blobs, on_invalid="ignore")
+    except NotImplementedError:
+        shapes = None
+    if shapes is None or (shapely.get_type_id(shapes) > 7).any():
+        raise InputError("it has arcs. Export it with curves converted to straight segments.")
+    return shapes
+
+
+def _stated_crs(system: Mapping[str, Any]) -> str | None:
+    if str(system.get("organization")).upper() == "EPSG":
+        return f"EPSG:{system['organization_coordsys_id']}"
+    definition = as_text(system.get("definition"))
+    return None if "undefined" in definition[:40].lower() else definition or None
+
+
+def read_shapefile(drawing: Drawing, name: str, parts: Mapping[str, File]) -> None:
+    """`parts` are by their suffixes."""
+    from pyogrio import errors, raw  # Slow to import.
+
+    for suffix in (".shp", ".shx"):
+        if suffix not in parts:
+            raise InputError(f"its {suffix} file is missing. Give all its files, or a zip of them.")
+        if not parts[suffix].content.startswith(_SHAPEFILE_MARK):
+            raise InputError(f"its {suffix} file is not part of a shapefile. Export it again.")
+    check_count(name, (len(parts[".shx"].content) - 100) // 8)
+    if ".dbf" not in parts:
+        drawing.warnings.append(f"{name} came without its .dbf file, so it has no columns.")
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
+            Path(folder, f"layer{suffix}").write_bytes(parts[suffix].content)
+        encoding = _dbf_encoding(drawing, parts)
+        try:
+            meta, _, blobs, columns = raw.read(Path(folder, "layer.shp"), encoding=encoding)
+        except (errors.DataSourceError, errors.DataLayerError, ValueError):
+            raise InputError("this shapefile is damaged or cut short. Export it again.") from None
+    cells = zip(*(column.tolist() for column in columns), strict=True)
+    records = [dict(zip(meta["fields"], row, strict=True)) for row in cells] or [{}] * len(blobs)
+    crs = read_text(parts[".prj"])[0].strip() if ".prj" in parts else None
+    drawing.add_features(name, records, _from_wkb(blobs), crs or None)
+
+
+def _dbf_encoding(drawing: Drawing, parts: Mapping[str, File]) -> str | None:
+    """None leaves it to the table's own header."""
+    if ".cpg" in parts:
+        stated = read_text(parts[".cpg"])[0].strip().removeprefix("ANSI ")
+        with suppress(LookupError, ValueError):
+            return codecs.lookup(f"cp{stated}" if stated.isdigit() else stated).name
+    content = parts[".dbf"].content if ".dbf" in parts else b""
+    try:
+        content[int.from_bytes(content[8:10], "little") :].decode()
+    except UnicodeDecodeError:
+        drawing.warnings.append(
+            f"{parts['.dbf']} is not UTF-8 and has no .cpg file. Check the accents in its names."
+        )
+        return None
+    return "utf-8"

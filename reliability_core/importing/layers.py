@@ -1,0 +1,132 @@
+"""What every format is read into, before any choice is made."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from reliability_core.errors import InputError
+from reliability_core.formats.files import File
+from reliability_core.formats.table import Row, Table, column_name
+from reliability_core.formats.workbook import cell_text
+from reliability_core.network.model import Curve, Profile
+
+MOST_LINKS = 500_000
+MOST_ROWS = 2 * MOST_LINKS
+
+Geometries = NDArray[np.object_]
+
+
+@dataclass(eq=False)
+class Layer:
+    """Rows of text, with a geometry or None for each if the format has them.
+
+    `expects_degrees` is for formats that mean longitude and latitude unless they say otherwise.
+    `paired` links may list a two-way road once in each direction.
+    """
+
+    table: Table
+    geometry: Geometries | None = None
+    crs: str | None = None
+    expects_degrees: bool = False
+    paired: bool = False
+
+    @property
+    def name(self) -> str:
+        return str(self.table.path)
+
+    @property
+    def holds_points(self) -> bool:
+        return self.geometry is not None and bool(
+            (shapely.get_dimensions(self.geometry) == 0).any()
+        )
+
+
+@dataclass(eq=False)
+class Drawing:
+    """All that a set of files holds. Only QuakeReach's own exports have a `profile`."""
+
+    layers: list[Layer] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    curves: dict[str, Curve] = field(default_factory=dict)
+    profile: Profile | None = None
+    title: str = "My network"
+
+    def add_features(
+        self,
+        name: str,
+        records: Sequence[Mapping[str, Any]],
+        geometry: Geometries,
+        crs: str | None,
+        *,
+        expects_degrees: bool = False,
+    ) -> None:
+        self.add_shapes(table_of(name, records, "feature"), geometry, crs, expects_degrees)
+
+    def add_shapes(
+        self, table: Table, geometry: Geometries, crs: str | None, expects_degrees: bool = False
+    ) -> None:
+        """Points and lines become a layer each. Rows with no geometry go with the lines, if any."""
+        geometry = shapely.force_2d(geometry)
+        geometry[shapely.is_empty(geometry)] = None
+        for index in np.flatnonzero(shapely.get_type_id(geometry) == 7):
+            parts = shapely.get_parts(shapely.get_parts(geometry[index]))
+            if (is_line := shapely.get_type_id(parts) == 1).any():
+                geometry[index] = shapely.multilinestrings(parts[is_line])
+        kind = shapely.get_type_id(geometry)
+        lines, points, blank = np.isin(kind, (1, 5)), np.isin(kind, (0, 4)), kind < 0
+        if others := int((~(lines | points | blank)).sum()):
+            self.notes.append(f"Dropped from {table.path}: {others:,} areas, which are not links.")
+        both = lines.any() and points.any()
+        for noun, chosen in (("lines", lines), ("points", points)):
+            if chosen.any():
+                kept = np.flatnonzero(chosen | blank if noun == "lines" or not both else chosen)
+                name = f"{table.path} ({noun})" if both else str(table.path)
+                part = subtable(name, table, [table.rows[index] for index in kept])
+                paired = {"u", "v", "reversed"} <= set(part.columns)
+                self.layers.append(Layer(part, geometry[kept], crs, expects_degrees, paired))
+
+
+def subtable(name: str, table: Table, rows: list[Row]) -> Table:
+    """Its rows still report errors as the whole table's."""
+    present = {column for row in rows for column in row.cells}
+    columns = [column for column in table.columns if column in present]
+    return Table(
+        File(name, b""), columns, table.warnings, table.decimal_comma, rows, table.row_noun
+    )
+
+
+def check_count(name: str, count: int, most: int = MOST_ROWS, noun: str = "rows") -> None:
+    if count > most:
+        raise InputError(
+            f"{name} is over the limit of {most:,} {noun}. Clip it to the area that you need."
+        )
+
+
+def table_of(name: str, records: Iterable[Mapping[str, Any]], row_noun: str) -> Table:
+    table = Table(File(name, b""), [], (), row_noun=row_noun)
+    columns: dict[str, str] = {}
+    for number, record in enumerate(islice(records, MOST_ROWS + 1), 1):
+        for key in record:
+            if key not in columns:
+                column = column_name(cell_text(key))
+                while column in table.columns:  # As with both ID and id.
+                    column += "_"
+                table.columns.append(columns.setdefault(key, column))
+        cells = {columns[key]: cell_text(value) for key, value in record.items()}
+        table.rows.append(Row(table, number, cells))
+    check_count(name, len(table.rows))
+    return table
+
+
+def numbered_table(name: str, records: Sequence[tuple[int, Mapping[str, Any]]]) -> Table:
+    """From records that each come with their line in a text file."""
+    table = table_of(name, (record for _, record in records), "line")
+    for row, (line, _) in zip(table.rows, records, strict=True):
+        row.line = line
+    return table

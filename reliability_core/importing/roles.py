@@ -1,0 +1,131 @@
+"""Sources and places, and which of them the links join."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+from scipy.spatial import KDTree
+
+from reliability_core.arrays import BoolArray, IntArray
+from reliability_core.errors import InputError
+from reliability_core.formats.documents import as_number
+from reliability_core.importing.joining import pieces_of
+from reliability_core.importing.recipe import Report
+from reliability_core.network.geometry import cartesian_km
+from reliability_core.network.model import Network
+
+# A node's id, or a position: as a pair, or as "LON,LAT".
+Where = str | int | Sequence[float]
+
+_LEAST_REACH_KM = 5
+_NEIGHBOURS = 8
+
+
+def nearest_node(network: Network, position: Sequence[float]) -> tuple[int, float]:
+    """With its distance in km."""
+    nodes_km = cartesian_km(network.coordinates, network.geographic)
+    wanted_km = cartesian_km(np.array([position], float), network.geographic)
+    apart_km = np.linalg.norm(nodes_km - wanted_km, axis=1)
+    return int(apart_km.argmin()), float(apart_km.min())
+
+
+def find_node(network: Network, where: Where, role: str, report: Report) -> int:
+    if isinstance(where, str | int | np.integer) and str(where) in network.node_index:
+        return network.node_index[str(where)]
+    parts = str(where).split(",") if isinstance(where, str | int | np.integer) else where
+    position = [number for part in parts if (number := as_number(str(part))) is not None]
+    if not len(parts) == len(position) == 2:
+        raise InputError(f"The {role} {where!r} is neither a node's id nor LON,LAT.")
+    node, apart_km = nearest_node(network, position)
+    extent_km = np.linalg.norm(
+        np.ptp(cartesian_km(network.coordinates, network.geographic), axis=0)
+    )
+    if apart_km > max(float(extent_km), _LEAST_REACH_KM):
+        east, north = network.coordinates[node]
+        raise InputError(
+            f"The {role} {where!r} is {apart_km:,.0f} km from the nearest node, at {east:.4f},"
+            f"{north:.4f}. Give {'longitude first' if network.geographic else 'x,y in km'}."
+        )
+    report.notes.append(
+        f"The {role} at {position[0]:g}, {position[1]:g} is the node {network.node_ids[node]}, "
+        f"{1000 * apart_km:,.0f} m away."
+    )
+    return node
+
+
+def with_roles(
+    network: Network, sources: Sequence[Where], sinks: Sequence[Where], report: Report
+) -> Network:
+    """These add to the file's own. With no sink at all, every other node is one."""
+    roles = list(network.roles)
+    for role, places in (("sink", sinks), ("source", sources)):
+        for where in places:
+            roles[find_node(network, where, role, report)] = role
+    if "sink" not in roles:
+        roles = ["source" if role == "source" else "sink" for role in roles]
+        report.notes.append("No places were named, so every node but the sources is one.")
+    return replace(network, roles=tuple(roles))
+
+
+def unreached(network: Network) -> BoolArray:
+    """Of each node, whether no source reaches it even with every link working."""
+    count = len(network.node_ids)
+    arcs = np.vstack([network.link_ends, network.link_ends[~network.directed, ::-1]])
+    graph = coo_array((np.ones(len(arcs)), tuple(arcs.T)), (count, count)).tocsr()
+    return np.isinf(dijkstra(graph, indices=network.sources, min_only=True, unweighted=True))
+
+
+def reach_report(network: Network) -> Report:
+    report, ids = Report(), network.node_ids
+    piece = pieces_of(len(ids), network.link_ends)
+    supplied = np.isin(piece, piece[network.sources])
+    labels, first, sizes = np.unique(piece, return_index=True, return_counts=True)
+    if len(network.sources):
+        stranded = [one for one in np.argsort(-sizes, kind="stable") if not supplied[first[one]]]
+        report.add(
+            "Pieces that no source reaches",
+            [
+                f"{sizes[one]:,} node{'s' * int(sizes[one] > 1)} at {ids[first[one]]}"
+                for one in stranded
+            ],
+            warn=True,
+        )
+        blocked = np.flatnonzero(unreached(network) & supplied)
+        report.add("Nodes that one-way links keep from every source", [ids[n] for n in blocked])
+    if len(labels) > 1:
+        report.notes.append(f"The network is in {len(labels):,} pieces.{_gaps(network, piece)}")
+    return report
+
+
+def _gaps(network: Network, piece: IntArray) -> str:
+    """The gaps between neighbouring pieces are the guide to a snapping distance."""
+    nodes_km = cartesian_km(network.coordinates, network.geographic)
+    apart_km, other = KDTree(nodes_km).query(nodes_km, min(_NEIGHBOURS, len(piece)))
+    foreign = piece[other] != piece[:, None]
+    if not foreign.any():
+        return ""
+    order = np.argsort(apart_km[foreign])
+    pairs = np.column_stack([piece[np.nonzero(foreign)[0]], piece[other[foreign]]])[order]
+    pairs, first = np.unique(pairs, axis=0, return_index=True)
+    gaps_m = 1000 * apart_km[foreign][order][first] + 1e-9
+    graph = coo_array((gaps_m, tuple(pairs.T)), (piece.max() + 1,) * 2)
+    widest_m = math.ceil(np.quantile(minimum_spanning_tree(graph).data, 0.98, method="higher"))
+    return f" Joining by position within {widest_m:,} m would close most gaps between neighbours."
+
+
+def finished(network: Network, report: Report) -> Network:
+    """Ready to solve, with the report among its assumptions and warnings."""
+    if not len(network.sources):
+        raise InputError(
+            f"{network.profile.title} has no source. Give at least one, as --source LON,LAT or a "
+            "node's id, or in a role column."
+        )
+    if not len(network.sinks):
+        raise InputError(f"{network.profile.title} has no place to supply. Give at least one sink.")
+    opening = network.profile.caveats or ("This network is as imported, and has not been checked.",)
+    caveats = tuple(dict.fromkeys([*opening, *report.notes]))
+    profile = replace(network.profile, caveats=caveats)
+    return replace(network, profile=profile, reading_warnings=tuple(report.warnings))

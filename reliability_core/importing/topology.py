@@ -1,0 +1,203 @@
+"""Which links meet at which nodes: by the ids in the file, or else by where the lines lie."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from reliability_core.arrays import FloatArray, IntArray
+from reliability_core.errors import InputError
+from reliability_core.importing.columns import Record
+from reliability_core.importing.joining import SAME_M, join_lines, line_ends
+from reliability_core.importing.layers import Geometries
+from reliability_core.importing.recipe import Recipe, Report
+
+_SUSPECT_GAP_M = 50
+
+
+@dataclass
+class Features:
+    records: list[Record]
+    ids: list[str]
+    shapes: Geometries
+
+    def only(self, chosen: np.ndarray) -> "Features":
+        kept = np.flatnonzero(chosen).tolist()
+        records, ids = [self.records[one] for one in kept], [self.ids[one] for one in kept]
+        return Features(records, ids, self.shapes[kept])
+
+    def names(self, chosen: np.ndarray) -> list[str]:
+        return [self.ids[index] for index in np.flatnonzero(chosen)]
+
+
+@dataclass
+class Mesh:
+    """Each link is a `share` of the feature that it came from. A node may have several records."""
+
+    points: FloatArray
+    node_ids: list[str]
+    node_records: dict[int, list[Record]]
+    links: Features
+    ends: IntArray
+    share: FloatArray
+
+
+def unique_ids(wanted: Sequence[str], prefix: str) -> list[str]:
+    """An empty id gets the prefix and its position. A repeat gets ~2, ~3 and so on."""
+    taken, used, ids = set(wanted), Counter[str](), []
+    for position, name in enumerate(wanted, 1):
+        base = new = name or f"{prefix}{position}"
+        used[base] += 1
+        if used[base] > 1 or (not name and base in taken):
+            used[base] = max(used[base], 2)
+            while (new := f"{base}~{used[base]}") in taken:
+                used[base] += 1
+        taken.add(new)
+        ids.append(new)
+    return ids
+
+
+def repeated(ids: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(ids).items() if name and count > 1]
+
+
+def by_geometry(
+    links: Features, nodes: Features, metres_per_unit: FloatArray, recipe: Recipe, report: Report
+) -> Mesh:
+    drawn = shapely.length(links.shapes) > 0
+    report.add("Dropped, having no shape or no length", links.names(~drawn))
+    links = links.only(drawn)
+    if not links.ids:
+        raise InputError("No line has any length. Check the file in a GIS.")
+    parts, feature = shapely.get_parts(_merged(links.shapes), return_index=True)
+    parts, feature = parts[shapely.length(parts) > 0], feature[shapely.length(parts) > 0]
+    report.add("Split into their separate parts", links.names(np.bincount(feature) > 1))
+    stops = shapely.get_coordinates(nodes.shapes)
+    joined = join_lines(parts, stops, metres_per_unit, recipe.snap_m, recipe.join_crossings)
+
+    def features_where(chosen: np.ndarray) -> list[str]:
+        return [links.ids[one] for one in np.unique(feature[chosen])]
+
+    report.add(
+        f"Ends snapped together, moving at most {joined.moved_m.max():.3g} m",
+        features_where(joined.moved_m > SAME_M),
+    )
+    junctions = "T-junctions and crossings" if recipe.join_crossings else "T-junctions"
+    report.add(f"Split at {junctions}", features_where(np.bincount(joined.origin) > 1))
+    if joined.crossings and not recipe.join_crossings:
+        report.notes.append(
+            f"Crossings left unjoined, as one line may pass over the other: {joined.crossings:,}."
+        )
+    origin, lengths = feature[joined.origin], shapely.length(joined.lines)
+    total, count, seen = np.bincount(origin, lengths), np.bincount(origin), Counter[int]()
+    ids = []
+    for one in origin.tolist():
+        seen[one] += 1
+        ids.append(f"{links.ids[one]}#{seen[one]}" if count[one] > 1 else links.ids[one])
+
+    used = np.unique(joined.ends)
+    renumbered = np.full(len(joined.points), -1)
+    renumbered[used] = np.arange(len(used))
+    mesh = Mesh(
+        joined.points[used],
+        [""] * len(used),
+        defaultdict(list),
+        Features([links.records[one] for one in origin], unique_ids(ids, "L"), joined.lines),
+        renumbered[joined.ends],
+        np.where(count[origin] > 1, lengths / np.maximum(total[origin], 1e-300), 1),
+    )
+    _attach(mesh, nodes, renumbered[joined.stop_nodes], metres_per_unit, report)
+    report.add("Node ids used twice, and renamed", repeated(mesh.node_ids), warn=True)
+    mesh.node_ids = unique_ids(mesh.node_ids, "N")
+    return mesh
+
+
+def _merged(lines: Geometries) -> Geometries:
+    lines, multiple = lines.copy(), shapely.get_type_id(lines) == 5
+    lines[multiple] = shapely.line_merge(lines[multiple], directed=True)
+    return lines
+
+
+def _attach(
+    mesh: Mesh, nodes: Features, at: IntArray, metres_per_unit: FloatArray, report: Report
+) -> None:
+    """Points that are at no node (-1) go to the nearest."""
+    if not nodes.ids:
+        return
+    wanted_m = shapely.get_coordinates(nodes.shapes) * metres_per_unit
+    apart_m, nearest = KDTree(mesh.points * metres_per_unit).query(wanted_m)
+    off = (at < 0) & (apart_m > SAME_M)
+    report.add(
+        f"Points on no line, given to the nearest node, up to {apart_m.max():,.0f} m away",
+        nodes.names(off),
+    )
+    at, sharing = np.where(at < 0, nearest, at), []
+    for index in np.argsort(apart_m, kind="stable").tolist():
+        node, record = int(at[index]), nodes.records[index]
+        sharing += [nodes.ids[index]] * bool(mesh.node_records[node])
+        mesh.node_records[node].append(record)
+        mesh.node_ids[node] = mesh.node_ids[node] or record.text("node_id")
+    report.add("Points that share a node with another", sharing)
+
+
+def by_ids(links: Features, nodes: Features, metres_per_unit: FloatArray, report: Report) -> Mesh:
+    named = [(record.text("from"), record.text("to")) for record in links.records]
+    wanted = {node for pair in named for node in pair}
+    # A layer of facilities has ids of its own, which no link names.
+    listing = {id(one.sheet) for one in nodes.records if one.text("node_id") in wanted}
+    listed = np.array([id(record.sheet) in listing for record in nodes.records], bool)
+    known = nodes.only(listed)
+    node_ids = [record.text("node_id") for record in known.records]
+    if twice := repeated(node_ids):
+        record = known.records[len(node_ids) - 1 - node_ids[::-1].index(twice[0])]
+        raise record.row.error(
+            f"these node ids are used twice: {', '.join(twice[:10])}. Remove or rename the repeats."
+        )
+    index = {node: position for position, node in enumerate(unique_ids(node_ids, "N"))}
+    points = shapely.get_coordinates(known.shapes).tolist()
+
+    lines = _merged(links.shapes)
+    gapped = shapely.get_type_id(lines) == 5
+    report.add("Gaps between the parts of one link were bridged", links.names(gapped))
+    lines[gapped] = [shapely.linestrings(shapely.get_coordinates(one)) for one in lines[gapped]]
+    drawn = shapely.get_num_coordinates(lines) > 1
+    tips = line_ends(lines[drawn])
+    for link, pair in zip(np.flatnonzero(drawn).tolist(), tips.tolist(), strict=True):
+        for node, point in zip(named[link], pair, strict=True):
+            if index.setdefault(node, len(points)) == len(points):
+                points.append(point)
+    placed = np.array([start in index and end in index for start, end in named])
+    for link in np.flatnonzero(~placed).tolist():
+        record = links.records[link]
+        if record.sheet.layer.geometry is None:
+            end = "from" if named[link][0] not in index else "to"
+            raise record.row.error(
+                f"{record.column(end)} is {record.row.text(record.column(end))!r}, which is not "
+                "the id of a node. Check the table of nodes, and which column holds its ids."
+            )
+    report.add("Dropped, having no shape", links.names(~placed))
+    ends = np.array([[index.get(node, 0) for node in pair] for pair in named], np.int64)
+    positions = np.array(points)
+
+    def gap_m(line_tips: FloatArray) -> FloatArray:
+        offsets = (line_tips - positions[ends[drawn]]) * metres_per_unit
+        return np.linalg.norm(offsets, axis=2).max(axis=1)
+
+    forwards_m, backwards_m = gap_m(tips), gap_m(tips[:, ::-1])
+    lines[drawn] = np.where(backwards_m < forwards_m, shapely.reverse(lines[drawn]), lines[drawn])
+    lines[~drawn] = shapely.linestrings(positions[ends[~drawn]])
+    report.add(
+        f"Lines that end over {_SUSPECT_GAP_M} m from their named node. Check the from and to "
+        "columns, or clear them to join by position",
+        links.only(drawn).names(np.minimum(forwards_m, backwards_m) > _SUSPECT_GAP_M),
+        warn=True,
+    )
+    records = defaultdict(list, {node: [record] for node, record in enumerate(known.records)})
+    kept = Features(links.records, links.ids, lines).only(placed)
+    mesh = Mesh(positions, list(index), records, kept, ends[placed], np.ones(len(kept.ids)))
+    others = nodes.only(~listed)
+    _attach(mesh, others, np.full(len(others.ids), -1), metres_per_unit, report)
+    return mesh

@@ -9,11 +9,13 @@ import typer
 
 from quakereach.cli.launch import launch
 from quakereach.cli.run import run
+from quakereach.cli.sweep import sweep
 from quakereach.cli.watch import watch
 from reliability_core import InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run)
+app.command()(sweep)
 app.command()(watch)
 
 

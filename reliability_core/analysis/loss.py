@@ -31,7 +31,7 @@ def weight_names(network: Network) -> list[str]:
 
 def sink_weights(network: Network, name: str = PLACES) -> FloatArray:
     """In the order of `network.sinks`. Plants too far from any link to assign are left out."""
-    if name == PLACES:
+    if name.lower() == PLACES:
         return np.ones(len(network.sinks))
     if name.lower() == GENERATION.lower() and network.plants:
         by_node = np.zeros(len(network.node_ids))
@@ -69,7 +69,7 @@ def expected_loss(
         run.absolute_error[counted == 0] = 1
 
         def current() -> ExpectedLoss:
-            total = Total(*(float(counted @ column) for column in run.estimates[:3]))
+            total = Total(*(float((counted * column).sum()) for column in run.estimates[:3]))
             met = total.upper - total.lower <= 2 * settings.precision * total.expected
             value, lower, upper = (column * ~run.cut_off_before for column in run.estimates[:3])
             return ExpectedLoss(
@@ -97,12 +97,14 @@ class LossSamples(NamedTuple):
     losses: FloatArray
     counts: np.ndarray
 
+    def at_least(self, thresholds: FloatArray) -> np.ndarray:
+        """How many samples have a loss at least as large as each."""
+        from_top = np.append(np.cumsum(self.counts[::-1])[::-1], 0)
+        return from_top[self.losses.searchsorted(thresholds * (1 - 1e-12))]
+
     def exceedance(self, thresholds: FloatArray) -> Estimates:
         """The probability of a loss at least as large as each."""
-        at_least = np.append(np.cumsum(self.counts[::-1])[::-1], 0)
-        return sampled(
-            at_least[self.losses.searchsorted(thresholds * (1 - 1e-12))], int(at_least[0])
-        )
+        return sampled(self.at_least(thresholds), int(self.counts.sum()))
 
 
 def sample_losses(

@@ -1,0 +1,190 @@
+"""`quakereach sweep`: many earthquakes, saved as they finish."""
+
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+from typer import Argument, Option
+
+from quakereach.cli import options
+from quakereach.cli.options import Number, Text
+from quakereach.cli.report import say
+from quakereach.cli.shaking import given
+from reliability_core import InputError, Scenario, load_network
+from reliability_core.formats.files import write_all
+from reliability_core.solvers.run import core_count
+from reliability_core.solvers.warm_up import warm_up
+from reliability_core.sweep.catalogue import Entry, read_catalogue
+from reliability_core.sweep.cluster import cluster
+from reliability_core.sweep.grid import DEFAULT_CELLS, Grid, grid_over
+from reliability_core.sweep.plan import DEFAULT_SAMPLES, Question, plan_sweep
+from reliability_core.sweep.workers import RESUME, Workers, processes, threads
+
+if TYPE_CHECKING:
+    from reliability_core.sweep.results import Results
+    from reliability_core.sweep.run import Progress
+
+_UNFINISHED, _INTERRUPTED = 1, 130
+# Fewer are done on threads before processes would have started.
+_FEWEST_FOR_PROCESSES = 250
+
+
+def sweep(
+    network: Annotated[str, Argument(help=options.NETWORK_HELP)],
+    out: Annotated[
+        Path, Option(metavar="FOLDER", help="For the results. Give it again to resume.")
+    ],
+    magnitude: Annotated[Number, Option(help="A grid of epicentres of this magnitude.")] = None,
+    cells: Annotated[
+        int | None, Option(help=f"Along the grid's longer side. Default {DEFAULT_CELLS}.")
+    ] = None,
+    depth: Annotated[Number, Option(help="Of the grid's earthquakes, in km. Default 0.")] = None,
+    place: Annotated[Text, Option(help="With a grid: only this sink, by id or name.")] = None,
+    catalogue: Annotated[
+        Path | None, Option(help="A table of lon,lat,magnitude,annual_rate, in place of a grid.")
+    ] = None,
+    samples: Annotated[
+        int | None, Option(help=f"Of each catalogue earthquake. Default {DEFAULT_SAMPLES}.")
+    ] = None,
+    weight: Annotated[
+        Text, Option(help="What loss counts: places (default), MW, or a column of nodes.csv.")
+    ] = None,
+    model: options.Model = None,
+    vs30: options.Vs30 = None,
+    fragility: options.Fragility = None,
+    damage_state: options.DamageState = None,
+    pipe_failure: options.PipeFailure = None,
+    criterion: options.Criterion = None,
+    dependence: options.Dependence = None,
+    precision: options.Precision = None,
+    seed: options.Seed = None,
+    time_limit: Annotated[Number, Option(help="In seconds, for the whole run.")] = None,
+    time_limit_each: Annotated[Number, Option(help="In seconds, for one earthquake.")] = None,
+    workers: Annotated[int | None, Option(min=1, help="Default: one for each core.")] = None,
+    scheduler: Annotated[Text, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
+) -> None:
+    """Run a grid of epicentres, or a catalogue of earthquakes with annual rates."""
+    # Arrow is slow to import, and the other commands do without it.
+    from reliability_core.sweep.run import run_sweep
+
+    _check_options(given(magnitude=magnitude, cells=cells, depth=depth, place=place), catalogue)
+    if samples is not None and not catalogue:
+        raise InputError("--samples is for a --catalogue's loss-exceedance curve. Leave it out.")
+    if workers and scheduler is not None:
+        raise InputError("--workers counts local workers, and --scheduler uses none. Give one.")
+    loaded = load_network(network)
+    models = Scenario(
+        **given(model=model, vs30_m_s=vs30, fragility=fragility, damage_state=damage_state),
+        **given(criterion=criterion, dependence=dependence, pipe_failure=pipe_failure),
+    )
+    question = Question(
+        models=models,
+        **given(weight=weight, place=place, precision=precision, seed=seed, samples=samples),
+    )
+    earthquakes: Grid | tuple[Entry, ...]
+    if catalogue:
+        earthquakes, warnings = read_catalogue(catalogue, loaded.geographic)
+    else:
+        warnings = []
+        earthquakes = grid_over(loaded, **given(magnitude=magnitude, cells=cells, depth_km=depth))
+    planned = plan_sweep(loaded, earthquakes, question)
+
+    with _progress_bar(len(planned.entries)) as on_progress:
+        if scheduler is None:
+            warm_up()  # Once here, or each worker would compile for itself.
+        with _stop_on_signal() as cancel:
+            results = run_sweep(
+                planned,
+                out,
+                _workers(workers or core_count(), scheduler, len(planned.entries)),
+                time_limit_s=time_limit,
+                time_limit_each_s=time_limit_each,
+                cancel=cancel,
+                on_progress=on_progress,
+            )
+    _report(results, out, warnings)
+    if not results.done.all():
+        cause = "Interrupted" if cancel.is_set() else "The time limit passed"
+        say(f"{cause} after {results.done.sum():,} of {len(results.done):,} earthquakes. {RESUME}")
+        raise typer.Exit(_INTERRUPTED if cancel.is_set() else _UNFINISHED)
+
+
+def _check_options(for_grid: dict[str, object], catalogue: Path | None) -> None:
+    if catalogue and for_grid:
+        raise InputError(f"--{next(iter(for_grid))} is for a grid, not a --catalogue. Give one.")
+    if not catalogue and "magnitude" not in for_grid:
+        raise InputError("Give --magnitude for a grid of epicentres, or a --catalogue.")
+
+
+def _workers(count: int, scheduler: str | None, earthquakes: int) -> Workers:
+    if scheduler is not None:
+        return partial(cluster, scheduler)
+    worth_processes = count > 1 and earthquakes >= _FEWEST_FOR_PROCESSES
+    return partial(processes if worth_processes else threads, count)
+
+
+@contextmanager
+def _stop_on_signal() -> Iterator[Event]:
+    """Stopping between steps, not by an exception, leaves nothing half saved."""
+    cancel = Event()
+
+    def stop(number: int, _frame: object) -> None:
+        cancel.set()
+        signal.signal(number, signal.SIG_DFL)  # A second one ends it at once.
+
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield cancel
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _progress_bar(total: int) -> Iterator[Callable[["Progress"], None]]:
+    console = Console(stderr=True)
+    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn())
+    with bars.Progress(
+        "{task.description}",
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("Starting (the first run compiles)", total=total, start=False)
+
+        def show(progress: "Progress") -> None:
+            text = f"Workers: {progress.workers}" if progress.workers else "Waiting for a worker"
+            if not bar.tasks[0].started:  # Resumed earthquakes must not count towards the speed.
+                bar.reset(task, completed=progress.done)
+            bar.update(task, completed=progress.done, description=text)
+
+        yield show
+
+
+def _report(results: "Results", out: Path, warnings: list[str]) -> None:
+    from quakereach import sweep_words as words
+    from reliability_core.sweep.tables import csv_files
+
+    if not results.done.any():
+        return
+    rates = results.rates()
+    files = csv_files(results, rates)
+    write_all({out / name: text for name, text in files.items()})
+    if rates:
+        say(words.catalogue_headline(results, rates), words.annual_loss(results, rates))
+    elif results.description.grid:
+        say(words.grid_headline(results))
+    say(
+        words.RANGES,
+        *(f"Assumed: {text}" for text in results.description.assumptions),
+        *(f"Warning: {text}" for text in (*warnings, *words.warnings(results, rates))),
+        f"In {out}: {', '.join(files)}.",
+    )

@@ -1,0 +1,158 @@
+"""The Sweeps page's toolbar, and the sweep that it and the link ask for."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from quakereach.dashboard import catalogue, menus, state
+from quakereach.dashboard.look import toolbar
+from quakereach.dashboard.widgets import bound, choice, number
+from reliability_core import InputError, Network
+from reliability_core.analysis.loss import PLACES, weight_names
+from reliability_core.formats.documents import as_number
+from reliability_core.formats.files import File
+from reliability_core.hazard.earthquake import axes
+from reliability_core.sweep.catalogue import (
+    catalogue_csv,
+    invented_catalogue,
+    read_catalogue,
+)
+from reliability_core.sweep.grid import DEFAULT_CELLS, grid_over
+from reliability_core.sweep.plan import Question, Sweep, plan_sweep, without_shaking
+
+PARAMETERS = ("sweep", "magnitude", "cells", "place", "weight")
+
+_GRID, _CATALOGUE = "grid", "catalogue"
+_KINDS = {_GRID: "A grid of epicentres", _CATALOGUE: "A catalogue with rates"}
+_MOST_CELLS = 60
+_MOST_EARTHQUAKES = 20_000
+
+
+class Request(NamedTuple):
+    sweep: Sweep
+    digest: str
+    warnings: list[str]
+
+
+def _kind() -> str:
+    return state.parameter("sweep") or _GRID
+
+
+def _number(name: str, default: float) -> float | None:
+    return as_number(state.parameter(name) or default)
+
+
+def _setter(name: str) -> Callable[[Any], None]:
+    return lambda value: state.set_parameters(
+        **{name: f"{value:g}" if isinstance(value, float) else value or None}
+    )
+
+
+def _choose_network(key: str) -> None:
+    state.choose_network(key)
+    state.set_parameters(place=None, weight=None)
+
+
+def _parameter_choice(label: str, name: str, titles: dict[str, str], width: int) -> None:
+    """A link's unknown value is shown as it is, so that choosing any other mends it."""
+    value = state.parameter(name) or next(iter(titles))
+    titles = titles if value in titles else titles | {value: value}
+    choice(label, titles, width=width, **bound(name, value, _setter(name)))
+
+
+def show_controls(network: Network) -> None:
+    view = state.view()
+    with toolbar():
+        arguments = bound("network", view.network, _choose_network)
+        choice("Network", catalogue.network_titles(), width=262, **arguments)
+        _parameter_choice("Sweep", "sweep", _KINDS, 205)
+        if _kind() == _GRID:
+            for label, name, step, default in (
+                ("Magnitude", "magnitude", 0.1, catalogue.DEFAULT_MAGNITUDE),
+                ("Cells across", "cells", 5.0, DEFAULT_CELLS),
+            ):
+                arguments = bound(f"sweep_{name}", _number(name, default), _setter(name))
+                number(label, step, width=130, **arguments)
+            places = {network.node_ids[node]: network.node_names[node] for node in network.sinks}
+            by_name = dict(sorted(places.items(), key=lambda place: place[1]))
+            _parameter_choice("Harm to", "place", {"": "The whole network"} | by_name, 220)
+        weights = {name: name for name in weight_names(network)}
+        if (len(weights) > 1 or state.parameter("weight")) and not _place():
+            _parameter_choice("Loss counts", "weight", weights, 130)
+        if _kind() == _CATALOGUE:
+            with st.popover("Your catalogue", icon=":material/upload:"):
+                _catalogue_menu(network)
+        st.space("stretch")
+        with st.popover("Models"):
+            menus.models_menu(network, view)
+            st.caption("A sweep uses the solver auto. The time limit is for each earthquake.")
+
+
+def _catalogue_menu(network: Network) -> None:
+    """The file is kept apart from its widget, which forgets it when the page is left."""
+
+    def keep() -> None:
+        upload = st.session_state["sweep_upload"]
+        st.session_state["sweep_file"] = upload and File(upload.name, upload.getvalue())
+
+    columns = ", ".join((*axes(network.geographic), "magnitude", "annual_rate"))
+    st.file_uploader(f"A CSV table of {columns}", key="sweep_upload", on_change=keep)
+    with st.container(horizontal=True):
+        st.download_button(
+            "The invented example",
+            lambda: catalogue_csv(invented_catalogue(network), network.geographic),
+            "invented-catalogue.csv",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+        if st.session_state.get("sweep_file"):
+            st.button("Go back to the example", on_click=st.session_state.pop, args=["sweep_file"])
+
+
+def _place() -> str | None:
+    return state.parameter("place") if _kind() == _GRID else None
+
+
+def requested(network: Network) -> Request:
+    view = state.view()
+    question = Question(
+        models=without_shaking(view.scenario),
+        weight=PLACES if _place() else state.parameter("weight") or PLACES,
+        place=_place(),
+        precision=view.settings.precision,
+        seed=view.settings.seed,
+    )
+    file = st.session_state.get("sweep_file")
+    asked = (network, question, file, [state.parameter(name) for name in PARAMETERS])
+    known, request = st.session_state.get("sweep_request", (None, None))
+    if known != asked:
+        sweep, warnings = _plan(network, question, file)
+        request = Request(sweep, sweep.digest(), warnings)
+        st.session_state["sweep_request"] = asked, request
+    return request
+
+
+def _plan(network: Network, question: Question, file: File | None) -> tuple[Sweep, list[str]]:
+    if _kind() not in _KINDS:
+        raise InputError(f"sweep is {_kind()!r}. Choose from: {', '.join(_KINDS)}.")
+    if _kind() == _GRID:
+        magnitude = _number("magnitude", catalogue.DEFAULT_MAGNITUDE)
+        cells = _number("cells", DEFAULT_CELLS)
+        if magnitude is None:
+            raise InputError(f"magnitude is {state.parameter('magnitude')!r}. Give a number.")
+        if cells is None or cells not in range(1, _MOST_CELLS + 1):
+            raise InputError(
+                f"cells is {state.parameter('cells')!r}. Give a whole number from 1 to "
+                f"{_MOST_CELLS}. For more, use the command quakereach sweep."
+            )
+        return plan_sweep(network, grid_over(network, magnitude, int(cells)), question), []
+    if not file:
+        return plan_sweep(network, invented_catalogue(network), question), []
+    entries, warnings = read_catalogue(file, network.geographic)
+    if len(entries) > _MOST_EARTHQUAKES:
+        raise InputError(
+            f"{file} has over {_MOST_EARTHQUAKES:,} earthquakes. Use the command quakereach sweep."
+        )
+    source = f"The rates are those of {file}, which a link to this page does not carry."
+    return plan_sweep(network, entries, question), [source, *warnings]

@@ -1,0 +1,56 @@
+"""A sweep on the map, where a click on a cell opens its earthquake."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from quakereach.dashboard import state
+from quakereach.dashboard.sweeps import running, scenes
+from quakereach.dashboard.sweeps.running import Status
+from quakereach.map.component import Click, show_map
+from quakereach.map.frame import frame_of
+from reliability_core import Network
+from reliability_core.sweep.grid import Grid
+from reliability_core.sweep.plan import Sweep, without_shaking
+from reliability_core.sweep.tables import within
+
+# The legend's note says that colours are interpolated, and these cells are not.
+_STYLE = "<style>.st-key-sweep_map .qr-legend-note { display: none; }</style>"
+
+
+def show_sweep(network: Network, sweep: Sweep | None, status: Status | None) -> None:
+    view, grid = state.view(), sweep.study.description.grid if sweep else None
+    if grid:
+        scene = scenes.grid_scene(network, grid, status.results if status else None)
+    elif status and status.rates:
+        met = within(status.rates.places, status.results.description.question.precision)
+        scene = scenes.rate_scene(network, status.results, status.rates, met.tolist())
+    else:
+        scene = scenes.network_scene(network)
+    st.html(_STYLE)
+    show_map(
+        scene,
+        view_id=f"{view.network} {bool(grid)}",
+        tiles=view.tiles,
+        on_click=partial(open_cell, network, grid) if grid else None,
+        hint="Click a cell to open its earthquake" if grid else "",
+        key="sweep_map",
+    )
+
+
+def open_cell(network: Network, grid: Grid, click: Click) -> None:
+    (cell,) = grid.cells_at(frame_of(network).from_map(np.array([[click.lon, click.lat]])))
+    if cell >= 0:
+        models = without_shaking(state.view().scenario)
+        state.change(scenario=models.replace(earthquakes=[grid.earthquakes()[cell]]))
+        # The map gets the cores, and the sweep goes on when its page is next shown.
+        running.stop()
+        running.resume()
+        st.session_state["sweep_cell_opened"] = True
+
+
+def leave_for_opened_cell() -> None:
+    """Streamlit cannot change page from inside a click's callback."""
+    if st.session_state.pop("sweep_cell_opened", False):
+        st.switch_page("pages/map.py")

@@ -1,0 +1,137 @@
+"""Beside a sweep's map: how far it has got, what it found, and its tables."""
+
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from quakereach import sentences
+from quakereach import sweep_words as words
+from quakereach.dashboard.job import Progress
+from quakereach.dashboard.panel import headline, working_on
+from quakereach.dashboard.sweeps import running
+from quakereach.dashboard.sweeps.controls import Request
+from quakereach.dashboard.sweeps.curve import exceedance_figure
+from quakereach.dashboard.sweeps.running import Status
+from quakereach.dashboard.widgets import bullets, notices
+from reliability_core.arrays import FloatArray
+from reliability_core.sweep.results import Rates, Results
+from reliability_core.sweep.tables import csv_files
+
+_MOST_ROWS = 500
+_TABLE_HEIGHT_PX = 290
+
+
+def show_panel(request: Request, progress: Progress[Status]) -> None:
+    status, study = progress.result, request.sweep.study
+    with st.container(gap="xsmall"):
+        notices("error", [progress.error])
+        if status:
+            _summary(status)
+            _progress(status, progress.finished)
+            criterion = study.description.question.models.criterion
+            meaning = sentences.meaning_of_cut_off(criterion or study.network.profile.criterion)
+            caveat = " ".join(study.network.profile.caveats[:1])
+            st.html(f'<p class="qr-small">{meaning} {escape(caveat)}</p>')
+        elif not progress.finished:
+            notices("info", [working_on("the first earthquakes")])
+        late = words.warnings(status.results, status.rates) if status and progress.finished else []
+        notices("warning", [*request.warnings, *late])
+    if status:
+        _tabs(status.results, status.rates)
+
+
+def _summary(status: Status) -> None:
+    results, _, rates = status
+    if rates:
+        headline(words.catalogue_headline(results, rates))
+        st.html(f"<p>{escape(words.annual_loss(results, rates))}</p>")
+    elif not results.description.grid:
+        headline("The rates appear once every earthquake is done.")
+    elif results.done.any():
+        headline(words.grid_headline(results))
+
+
+def _progress(status: Status, finished: bool) -> None:
+    total = len(status.results.entries)
+    stopped = finished and status.done < total
+    text = f"{status.done:,} of {total:,} earthquakes done."
+    if stopped:
+        text += f" Stopped, by request or after {running.TIME_LIMIT_S // 60} minutes."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.html(
+            f'<div class="qr-progress" data-finished="{str(finished).lower()}">'
+            f'<progress value="{status.done / total}"></progress>{text}</div>'
+        )
+        if stopped:
+            st.button("Continue", on_click=running.resume)
+        elif not finished:
+            st.button("Stop", on_click=running.stop)
+
+
+def _tabs(results: Results, rates: Rates | None) -> None:
+    description = results.description
+    parts: dict[str, Callable[[], object]] = {}
+    if rates:
+        parts["Loss curve"] = lambda: st.plotly_chart(
+            exceedance_figure(description, rates), config={"displayModeBar": False}
+        )
+        parts["Places"] = lambda: _places(results, rates)
+    parts["Epicentres" if description.grid else "Earthquakes"] = lambda: _earthquakes(results)
+    assumptions = [*description.assumptions, words.RANGES]
+    parts[f"Assumptions ({len(assumptions)})"] = lambda: bullets(assumptions)
+    # A new key, so that the curve comes to the front when it arrives.
+    tabs = st.tabs(list(parts), key=f"sweep_tabs_{len(parts)}")
+    for tab, show in zip(tabs, parts.values(), strict=True):
+        with tab:
+            show()
+    with st.container(horizontal=True, gap="xsmall"):
+        for name in ("losses", "places", "exceedance")[: 3 if rates else int(results.done.any())]:
+            st.download_button(
+                f"{name.capitalize()} CSV",
+                _table_maker(results, rates, f"{name}.csv"),
+                f"{name}.csv",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+
+
+def _table_maker(results: Results, rates: Rates | None, name: str) -> Callable[[], str]:
+    return lambda: csv_files(results, rates)[name]
+
+
+def _places(results: Results, rates: Rates) -> None:
+    order = np.argsort(-rates.places[:, 0], kind="stable")[:_MOST_ROWS]
+    names = [results.description.place_names[place] for place in order]
+    _table({"Place": names}, "Times a year", rates.places[order], len(rates.places))
+
+
+def _earthquakes(results: Results) -> None:
+    description, order = results.description, results.worst_first()[:_MOST_ROWS]
+    entries = [results.entries[number] for number in order]
+    labels = [
+        f"M{one.earthquake.magnitude:g}, {words.position(one.earthquake, description.geographic)}"
+        for one in entries
+    ]
+    title = "Chance" if description.question.place else "Expected loss"
+    _table({"Earthquake": labels}, title, results.losses[order], int(results.done.sum()))
+
+
+def _table(
+    labels: Mapping[str, Sequence[str]], title: str, figures: FloatArray, count: int
+) -> None:
+    value, lower, upper = figures.T
+    table = pd.DataFrame({**labels, title: value, "Low": lower, "High": upper})
+    formats = {
+        title: lambda one: words.figure(one, 3),
+        "Low": words.lower_figure,
+        "High": words.upper_figure,
+    }
+    styled = table.style.format(formats)
+    unseen = np.flatnonzero((lower == 0) & (upper > 0)).tolist()
+    styled.format(lambda _: "see High", subset=(unseen, title))
+    st.dataframe(styled, hide_index=True, height=_TABLE_HEIGHT_PX, row_height=28)
+    if len(table) < count:
+        st.caption(f"The worst {len(table):,}. The CSV has all {count:,}.")

@@ -1,0 +1,121 @@
+"""The map of a sweep: cells coloured by what an earthquake there does, or places by their rate."""
+
+import base64
+import io
+import math
+from collections.abc import Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from quakereach import sweep_words as words
+from quakereach.map import colours
+from quakereach.map.frame import frame_of, from_mercator, to_mercator
+from quakereach.map.marks import CHOSEN, Mark
+from quakereach.map.scene import build_scene
+from reliability_core import Network, Scenario
+from reliability_core.arrays import FloatArray
+from reliability_core.exposure import Exposure
+from reliability_core.sweep.grid import Grid
+from reliability_core.sweep.results import Rates, Results
+
+_SIDE_PX = 900
+_TRANSPARENT = colours.LEVELS
+_GRID_DECADES, _RATE_DECADES = 3, 4
+
+
+class _Scale(NamedTuple):
+    """Logarithmic, down from a round number above the largest value."""
+
+    top: float
+    decades: int
+
+    @classmethod
+    def over(cls, values: FloatArray, decades: int) -> "_Scale":
+        largest = float(np.nanmax(np.append(values, 0))) or 1.0
+        unit = 10.0 ** math.floor(math.log10(largest))
+        return cls(next(unit * n for n in (1, 2, 5, 10) if unit * n >= largest * 0.999), decades)
+
+    def levels(self, values: FloatArray) -> np.ndarray:
+        levels = np.rint(colours.level(np.minimum(values / self.top, 1), self.decades))
+        return np.where(np.isnan(levels), _TRANSPARENT, levels).astype(np.uint8)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        return [
+            (
+                step / self.decades,
+                words.figure(self.top / 10**step) + " or less" * (step == self.decades),
+            )
+            for step in range(self.decades + 1)
+        ]
+
+
+def network_scene(network: Network, marks: Sequence[Mark] = ()) -> dict[str, Any]:
+    exposure, layers = Exposure(network, Scenario()), ("links", "sinks", "sources")
+    scene = build_scene(exposure, None, None, layers=layers, floor_decades=6, marks=marks)
+    return scene | {"legendTitle": "Not worked out yet", "ticks": []}
+
+
+def grid_scene(network: Network, grid: Grid, results: Results | None) -> dict[str, Any]:
+    marks = []
+    if results and (place := results.description.question.place):
+        node = network.node_index[place]
+        marks.append(Mark(network.node_names[node], CHOSEN, nodes=[node]))
+    scene, frame = network_scene(network, marks), frame_of(network)
+    first_centre = len(scene["nodes"])
+    # As nodes, the centres bring the whole grid into view.
+    scene["nodes"] += frame.to_map(grid.centres()).round(6).tolist()
+    if not results or not results.done.any():
+        return scene
+    description, shown = results.description, words.shown(results.losses)
+    scale = _Scale.over(shown, _GRID_DECADES)
+    title = words.loss_title(description)
+    # The map has hover text only for links and nodes, so each cell gets a link of no length.
+    for cell in np.flatnonzero(results.done).tolist():
+        where = words.position(results.entries[cell].earthquake, grid.geographic)
+        figures = escape(f"{title}: {words.loss_text(description, results.losses[cell])}")
+        hover = f"<b>M{grid.magnitude:g} at {where}</b><br>{figures}"
+        scene["links"].append({"ends": [first_centre + cell] * 2, "colour": "", "hover": hover})
+    return scene | {
+        "surface": _cell_image(network, grid, scale.levels(shown)),
+        "ticks": scale.ticks(),
+        "legendTitle": f"{title}, by an M{grid.magnitude:g} here",
+    }
+
+
+def _cell_image(network: Network, grid: Grid, levels: np.ndarray) -> dict[str, Any]:
+    """The map stretches an image in Web Mercator, so each row and column is looked up."""
+    frame = frame_of(network)
+    box = np.array([[grid.west, grid.north], [grid.east, grid.south]])
+    (west, north), (east, south) = corners = frame.to_map(box)
+    start, end = to_mercator(corners)
+    shares = (np.arange(_SIDE_PX)[:, None] + 0.5) / _SIDE_PX
+    diagonal = grid.cells_at(frame.from_map(from_mercator(start + shares * (end - start))))
+    row, column = np.divmod(diagonal, grid.columns)
+    image = Image.fromarray(levels.reshape(grid.rows, grid.columns)[row][:, column].copy())
+    image.putpalette(colours.PALETTE.tobytes() + bytes([255] * 3))
+    png = io.BytesIO()
+    image.save(png, "PNG", transparency=_TRANSPARENT)
+    return {
+        "url": f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}",
+        "coordinates": [[west, north], [east, north], [east, south], [west, south]],
+    }
+
+
+def rate_scene(network: Network, results: Results, rates: Rates, met: list[bool]) -> dict[str, Any]:
+    scene, description = network_scene(network), results.description
+    shown = words.shown(rates.places)
+    scale = _Scale.over(shown, _RATE_DECADES)
+    columns = (description.places, description.place_names, rates.places, scale.levels(shown), met)
+    scene["sinks"] = [
+        {
+            "node": network.node_index[place],
+            "colour": colours.HEX_PALETTE[level],
+            "hover": f"<b>{escape(name)}</b><br>Cut off {words.ranged(figures, ' times a year')}",
+            "wide": not is_met,
+        }
+        for place, name, figures, level, is_met in zip(*columns, strict=True)
+    ]
+    return scene | {"ticks": scale.ticks(), "legendTitle": "Times a year that a place is cut off"}

@@ -1,0 +1,146 @@
+"""A sweep on disk: what was asked, and Parquet files of results, each whole or absent."""
+
+import json
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from reliability_core.errors import InputError
+from reliability_core.formats.documents import as_mapping, parse_json
+from reliability_core.formats.files import make_folder, naming, read_file, write_all
+from reliability_core.hazard.earthquake import Earthquake
+from reliability_core.sweep.assess import Outcome
+from reliability_core.sweep.catalogue import Entry, entry_cells, entry_columns
+from reliability_core.sweep.plan import Description, Sweep
+
+DESCRIPTION, EARTHQUAKES, RESULTS = "sweep.json", "earthquakes.parquet", "results"
+
+_FORMAT = "quakereach-sweep"
+_VERSION = 1
+_TEXT_COLUMNS = ("id", "mechanism")
+_SCHEMA = pa.schema(
+    {
+        "number": pa.int64(),
+        **dict.fromkeys(("loss", "lower", "upper"), pa.float64()),
+        "precision_met": pa.bool_(),
+        "stopped_at_s": pa.float64(),
+        "warnings": pa.list_(pa.string()),
+        **dict.fromkeys(
+            ("place_probability", "place_lower", "place_upper"), pa.list_(pa.float64())
+        ),
+        "samples": pa.int64(),
+        "samples_at_least": pa.list_(pa.int64()),
+    }
+)
+
+
+def open_folder(folder: Path, sweep: Sweep) -> None:
+    """Start a folder, or check that it holds this very sweep."""
+    description = sweep.study.description
+    if (folder / DESCRIPTION).exists():
+        saved = read_description(folder)
+        difference = _difference(saved, description)
+        if not difference and (folder / EARTHQUAKES).exists():
+            is_same = read_entries(folder) == sweep.entries
+            difference = None if is_same else "list of earthquakes"
+        if difference:
+            raise InputError(
+                f"{folder} holds a sweep with a different {difference}. Give another folder, or "
+                f"resume with the settings in its {DESCRIPTION}."
+            )
+    else:
+        make_folder(folder)
+        # The description is looked for again, as another viewer may be starting the same sweep.
+        if any(folder.glob("[!.]*")) and not (folder / DESCRIPTION).exists():
+            raise InputError(f"{folder} has other files in it. Give a new or empty folder.")
+        fields = {"format": _FORMAT, "version": _VERSION, **description.model_dump(mode="json")}
+        write_all({folder / DESCRIPTION: json.dumps(fields, indent=1) + "\n"})
+    if not (folder / EARTHQUAKES).exists():
+        if part_files(folder):
+            raise InputError(f"{folder} has lost its {EARTHQUAKES}. Give a new folder.")
+        _write_table(folder / EARTHQUAKES, _entry_table(sweep.entries, description.geographic))
+    make_folder(folder / RESULTS)
+
+
+def _difference(saved: Description, asked: Description) -> str | None:
+    def settings(one: Description) -> dict[str, object]:
+        question = dict(one.question)
+        kind = {"network": one.network_sha256, "kind (grid or catalogue)": bool(one.grid)}
+        grid = {
+            {"columns": "number of cells", "rows": "number of cells"}.get(name, name): value
+            for name, value in one.grid or ()
+        }
+        return kind | dict(question.pop("models")) | question | grid | {"grid": one.grid}
+
+    ours, theirs = settings(asked), settings(saved)
+    return next((name for name in ours if ours[name] != theirs.get(name)), None)
+
+
+def read_description(folder: Path) -> Description:
+    path = folder / DESCRIPTION
+    fields = as_mapping(parse_json(read_file(path)))
+    with naming(path):
+        if fields.pop("format", None) != _FORMAT:
+            raise InputError(f'this is not a sweep, which has "format": "{_FORMAT}".')
+        if (version := fields.pop("version", None)) != _VERSION:
+            raise InputError(
+                f"its version is {version!r}, and this QuakeReach reads version {_VERSION}. "
+                "If the folder is newer, upgrade QuakeReach."
+            )
+        return Description(**fields)
+
+
+def _entry_table(entries: Sequence[Entry], geographic: bool) -> pa.Table:
+    columns = zip(*(entry_cells(entry, geographic) for entry in entries), strict=True)
+    arrays = {
+        name: pa.array(cells, pa.string() if name in _TEXT_COLUMNS else pa.float64())
+        for name, cells in zip(entry_columns(geographic), columns, strict=True)
+    }
+    return pa.table({"number": pa.array(range(len(entries)), pa.int64()), **arrays})
+
+
+def read_entries(folder: Path) -> tuple[Entry, ...]:
+    with _reading(folder / EARTHQUAKES) as table:
+        rows = table.read().drop_columns("number").to_pylist()
+        return tuple(
+            Entry(
+                id=row.pop("id"), annual_rate=row.pop("annual_rate"), earthquake=Earthquake(**row)
+            )
+            for row in rows
+        )
+
+
+def write_part(folder: Path, outcomes: Sequence[Outcome]) -> None:
+    if outcomes:
+        rows = sorted(outcomes, key=lambda outcome: outcome.number)
+        table = pa.Table.from_pylist([row._asdict() for row in rows], _SCHEMA)
+        name = f"{rows[0].number:06}-{uuid.uuid4().hex[:8]}.parquet"
+        _write_table(folder / RESULTS / name, table)
+
+
+def part_files(folder: Path) -> list[Path]:
+    return sorted((folder / RESULTS).glob("[!.]*.parquet"))
+
+
+def read_part(path: Path, columns: Sequence[str]) -> pa.Table:
+    with _reading(path, "Delete it, and run the sweep again to make it anew.") as table:
+        return table.read(list(columns)).select(list(columns))
+
+
+def _write_table(path: Path, table: pa.Table) -> None:
+    buffer = pa.BufferOutputStream()
+    pq.write_table(table, buffer, compression="zstd", write_page_checksum=True)
+    write_all({path: buffer.getvalue().to_pybytes()})
+
+
+@contextmanager
+def _reading(path: Path, remedy: str = "Give a new folder.") -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as table:
+            yield table
+    except (OSError, KeyError, pa.ArrowException):
+        raise InputError(f"{path} is missing or damaged. {remedy}") from None

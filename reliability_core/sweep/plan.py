@@ -1,0 +1,156 @@
+"""All that decides a sweep's numbers, checked before any work starts."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from reliability_core.analysis.loss import PLACES, sink_weights, weight_names
+from reliability_core.arrays import FloatArray
+from reliability_core.errors import InputError
+from reliability_core.exposure import Exposure
+from reliability_core.network.model import Network
+from reliability_core.pipeline import problem_of
+from reliability_core.scenario import Scenario
+from reliability_core.sweep.catalogue import Entry, grid_entries
+from reliability_core.sweep.grid import Grid
+from reliability_core.values import Value
+
+DEFAULT_SAMPLES = 16_384
+
+_MOST_LOSS_LEVELS = 120
+_POISSON = "Earthquakes come one at a time, and all damage is repaired before the next."
+
+
+class Question(Value):
+    """`models` has no shaking. With a `place`, the loss is 1 if that place is cut off.
+
+    `samples` of each catalogue earthquake give the loss-exceedance curve.
+    """
+
+    models: Scenario = Field(default_factory=Scenario)
+    weight: str = PLACES
+    place: str | None = None
+    precision: float = Field(default=0.05, gt=0, le=1)
+    seed: int = Field(default=0, ge=0, lt=2**53)
+    samples: int = Field(default=DEFAULT_SAMPLES, ge=1, le=10_000_000)
+
+
+class Description(Value):
+    """What a sweep's folder says of itself. With no `grid`, the sweep is of a catalogue."""
+
+    network: str
+    network_sha256: str
+    geographic: bool
+    question: Question
+    grid: Grid | None = None
+    places: tuple[str, ...]
+    place_names: tuple[str, ...]
+    loss_levels: tuple[float, ...]
+    assumptions: tuple[str, ...]
+
+
+class Study(NamedTuple):
+    """What a worker needs, besides an earthquake."""
+
+    network: Network
+    description: Description
+    weights: FloatArray
+
+
+class Sweep(NamedTuple):
+    study: Study
+    entries: tuple[Entry, ...]
+
+    def digest(self) -> str:
+        """Equal for sweeps that can share a folder."""
+        text = self.study.description.model_dump_json() + repr(self.entries)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def plan_sweep(network: Network, earthquakes: Grid | Sequence[Entry], question: Question) -> Sweep:
+    grid = earthquakes if isinstance(earthquakes, Grid) else None
+    entries = grid_entries(earthquakes) if isinstance(earthquakes, Grid) else tuple(earthquakes)
+    if not entries or not (grid or all(entry.annual_rate is not None for entry in entries)):
+        raise InputError("A catalogue needs at least one earthquake, each with an annual rate.")
+    if question.place and not grid:
+        raise InputError("A catalogue gives every place's rate, so leave the place out.")
+    models = without_shaking(question.models)
+    exposure = Exposure(network, models.replace(earthquakes=[entries[0].earthquake]))
+    problem = problem_of(exposure)
+    changed, sinks = problem.network, problem.network.sinks.tolist()
+    place = question.place and find_place(changed, question.place)
+    weights = _weights(changed, question.weight, place)
+    weight = next(name for name in weight_names(changed) if name.lower() == question.weight.lower())
+    description = Description(
+        network=network.profile.title,
+        network_sha256=_fingerprint(network),
+        geographic=network.geographic,
+        question=question.replace(models=models, place=place, weight=weight),
+        grid=grid,
+        places=tuple(changed.node_ids[node] for node in sinks),
+        place_names=tuple(changed.node_names[node] for node in sinks),
+        loss_levels=() if grid else _loss_levels(weights),
+        assumptions=(*problem.assumptions, *[_POISSON] * (not grid)),
+    )
+    return Sweep(Study(network, description, weights), entries)
+
+
+def without_shaking(scenario: Scenario) -> Scenario:
+    """Field reports go too, as they are about one earthquake."""
+    return scenario.replace(earthquakes=(), uniform=None, confirmed_failed=(), confirmed_working=())
+
+
+def find_place(network: Network, text: str) -> str:
+    """The id of a sink, from its id or its name."""
+    names = {network.node_ids[node]: network.node_names[node] for node in network.sinks.tolist()}
+    if text in names:
+        return text
+    named = [node for node, name in names.items() if name.casefold() == text.casefold()]
+    if len(named) > 1:
+        raise InputError(f"Several places are named {text!r}. Give an id: {', '.join(named)}.")
+    if not named:
+        raise InputError(
+            f"{text!r} is not a place here. Give a sink's id or name, such as {next(iter(names))}."
+        )
+    return named[0]
+
+
+def _weights(network: Network, name: str, place: str | None) -> FloatArray:
+    if place and name != PLACES:
+        raise InputError("One place has a chance of being cut off, so leave the weight out.")
+    if place:
+        return 1.0 * (network.sinks == network.node_index[place])
+    weights = sink_weights(network, name)
+    if not weights.any():
+        raise InputError(f"The weight {name!r} is 0 at every place. Choose another.")
+    return weights
+
+
+def _loss_levels(weights: FloatArray) -> tuple[float, ...]:
+    """The first is the smallest possible loss, so its rate is that of any loss at all."""
+    smallest, total = float(weights[weights > 0].min()), float(weights.sum())
+    if total <= _MOST_LOSS_LEVELS and (weights % 1 == 0).all():
+        return tuple(np.arange(smallest, total + 1).tolist())
+    rounded = {float(f"{level:.2g}") for level in np.geomspace(smallest, total, _MOST_LOSS_LEVELS)}
+    if (weights % 1 == 0).all():
+        rounded = {float(round(level)) for level in rounded}
+    return tuple(sorted({smallest, total, *(one for one in rounded if smallest < one < total)}))
+
+
+def _fingerprint(network: Network) -> str:
+    """Saved folders hold this, so its parts are listed, not found by looking."""
+    parts = [
+        *(network.node_ids, network.roles, network.coordinates, network.link_ids),
+        *(network.link_ends, network.directed, network.fragility, network.shapes),
+        *(network.capacities, network.dependencies, network.node_values, network.link_values),
+        *(network.node_fragility, network.node_failure_probability),
+        {name: (one.measure.value, one.median, one.beta) for name, one in network.curves.items()},
+        [(plant.node, plant.capacity_mw, plant.line_km) for plant in network.plants],
+        (network.profile.criterion, network.profile.model),
+    ]
+    text = json.dumps(parts, default=lambda part: part.tolist())
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from playwright.sync_api import Playwright
+from playwright.sync_api import Browser, Playwright, sync_playwright
 
 _START_TIMEOUT_S = 120
 
@@ -36,6 +36,17 @@ def find_chromium(playwright: Playwright) -> str | None:
         playwright.chromium.executable_path,
     ]
     return next((path for path in candidates if path and Path(path).exists()), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """Whatever a page asks for, no name but the loopback address resolves."""
+    with sync_playwright() as playwright:
+        if not (path := find_chromium(playwright)):
+            sys.exit("No Chromium: install it, or set QUAKEREACH_CHROMIUM.")
+        rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        with playwright.chromium.launch(executable_path=path, args=[rules]) as browser:
+            yield browser
 
 
 def free_port() -> int:

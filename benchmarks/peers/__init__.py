@@ -1,0 +1,1 @@
+"""QuakeReach and its peers on the same work: python -m benchmarks.peers"""

@@ -1,0 +1,49 @@
+"""Exits with 1 if answers differ or a peer is missing. A missed target is only printed."""
+
+import argparse
+import sys
+from importlib import import_module
+
+from reliability_core.solvers.run import core_count
+from reliability_core.solvers.warm_up import warm_up
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.peers", description=__doc__)
+    parts = ("mbnpy", "graphillion", "networkx", "repaint")
+    parser.add_argument("--only", choices=parts, action="append", help="repeatable")
+    parser.add_argument("--mbnpy-limit", type=float, default=10, help="CPU seconds for each sink")
+    parser.add_argument(
+        "--sampling-error", type=float, default=0.003, help="absolute; sets the number of samples"
+    )
+    parser.add_argument("--clicks", type=int, default=20, help="on each network, for repaint")
+    options = parser.parse_args()
+    if min(options.mbnpy_limit, options.sampling_error, options.clicks) <= 0:
+        parser.error("--mbnpy-limit, --sampling-error and --clicks must be above 0")
+    runs = {
+        "mbnpy": ("versus_mbnpy", [options.mbnpy_limit]),
+        "graphillion": ("versus_graphillion", []),
+        "networkx": ("versus_networkx", [options.sampling_error]),
+        "repaint": ("repaint", [options.clicks]),
+    }
+
+    print(f"{core_count()} cores. Each peer uses one.", flush=True)
+    warm_up()
+    failed = []
+    for part in options.only or parts:
+        name, arguments = runs[part]
+        try:
+            module = import_module(f"benchmarks.peers.{name}")
+        except ModuleNotFoundError as error:
+            print(f"{part}: not run, as {error.name} is missing. Install the extras dev and peers.")
+            failed.append(part)
+            continue
+        if not module.compare(*arguments):
+            failed.append(part)
+        sys.stdout.flush()
+    if failed:
+        sys.exit(f"Failed: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()

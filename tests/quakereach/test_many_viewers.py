@@ -1,0 +1,37 @@
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
+from quakereach.dashboard.job import Job
+from quakereach.map.scene import LAYERS, build_scene
+from reliability_core import Earthquake, Scenario, SolverSettings, load_network, solve
+from reliability_core.exposure import Exposure
+from reliability_core.pipeline import problem_of
+
+VIEWERS = 10
+
+
+def ask(viewer, start=None):
+    """As the map page does, from the scenario to what the browser is sent."""
+    network = load_network(["ema", "la-gas"][viewer % 2])
+    lon, lat = network.coordinates[7 * viewer]
+    earthquake = Earthquake(lon=lon, lat=lat, magnitude=6 + viewer / 20)
+    exposure = Exposure(network, Scenario(earthquakes=[earthquake]))
+    if start:
+        start.wait(120)
+    problem, settings = problem_of(exposure), SolverSettings(precision=1, time_limit_s=600)
+    job = Job(
+        viewer, lambda report, cancel: solve(problem, settings, on_progress=report, cancel=cancel)
+    )
+    job.finished.wait()
+    result = job.progress().result
+    return list(result.values()), build_scene(
+        exposure, problem, result, layers=LAYERS, floor_decades=6
+    )
+
+
+def test_questions_asked_at_once_each_get_their_own_answer():
+    alone = [ask(viewer) for viewer in range(VIEWERS)]
+    with ThreadPoolExecutor(VIEWERS) as pool:
+        together = list(pool.map(ask, range(VIEWERS), [Barrier(VIEWERS)] * VIEWERS))
+    assert together == alone
+    assert len({scene["surface"]["url"] for _, scene in together}) == VIEWERS

@@ -1,24 +1,61 @@
-"""What a user keeps between visits: named scenarios, by network."""
+"""What a user keeps between visits: imported networks, and named scenarios by network."""
 
-from functools import cache
+import re
+import secrets
+from functools import cache, lru_cache
 from pathlib import Path
 
 from quakereach import settings
 from quakereach.database import Database
 from reliability_core import InputError, Scenario
 from reliability_core.formats.files import File
+from reliability_core.formats.project_file import Project, project_bytes, read_project
 from reliability_core.formats.scenario_file import read_scenario, scenario_json
 
 _MIGRATIONS = (
     """CREATE TABLE scenarios (
         key INTEGER PRIMARY KEY, network TEXT NOT NULL, name TEXT NOT NULL, scenario TEXT NOT NULL,
         UNIQUE (network, name))""",
+    "CREATE TABLE networks (key TEXT PRIMARY KEY, title TEXT NOT NULL, project BLOB NOT NULL)",
 )
+_PROJECTS_IN_MEMORY = 4
 
 
 class Library:
     def __init__(self, path: Path) -> None:
         self._database = Database(path, _MIGRATIONS)
+        self.transaction = self._database.transaction
+        # A stored network never changes, and pages tell networks apart by identity.
+        self.project = lru_cache(_PROJECTS_IN_MEMORY)(self._project)
+
+    def network_titles(self) -> dict[str, str]:
+        """By key, newest first."""
+        return dict(self._database.rows("SELECT key, title FROM networks ORDER BY rowid DESC"))
+
+    def _project(self, key: str) -> Project:
+        """The network, with the scenario and settings that it opens with."""
+        rows = self._database.rows("SELECT title, project FROM networks WHERE key = ?", key)
+        if not rows:
+            raise InputError(f"The network {key!r} has been deleted. Import it again.")
+        return read_project(File(*rows[0]))
+
+    def add_network(self, project: Project) -> str:
+        """Returns its key, which is never used again: field reports and links refer to it."""
+        wanted = title = project.network.profile.title
+        words = re.findall("[a-z0-9]+", title.lower())[:4]
+        key, content = "own:" + "-".join([*words, secrets.token_hex(3)]), project_bytes(project)
+        read_project(File(title, content))  # What could not be opened again is not kept.
+        with self.transaction():
+            taken, number = set(self.network_titles().values()), 1
+            while title in taken:
+                title = f"{wanted} ({(number := number + 1)})"
+            self._database.rows("INSERT INTO networks VALUES (?, ?, ?)", key, title, content)
+        return key
+
+    def delete_network(self, key: str) -> None:
+        with self.transaction():
+            self._database.rows("DELETE FROM networks WHERE key = ?", key)
+            self._database.rows("DELETE FROM scenarios WHERE network = ?", key)
 
     def scenarios(self, network: str) -> dict[str, Scenario]:
         """In the order in which they were saved."""

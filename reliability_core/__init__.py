@@ -4,6 +4,7 @@ The names below are the whole public interface. Submodules are internal and may 
 """
 
 from reliability_core.errors import InputError
+from reliability_core.formats.features import to_geodataframes
 from reliability_core.formats.usgs.bundle import read_shakemap
 from reliability_core.hazard.earthquake import Earthquake, UniformShaking
 from reliability_core.hazard.shakemap import ShakeMap
@@ -36,4 +37,5 @@ __all__ = [
     "load_network",
     "read_shakemap",
     "solve",
+    "to_geodataframes",
 ]

@@ -14,7 +14,7 @@ from reliability_core.pipeline import problem_of
 Number = float | None
 Text = str | None
 
-NETWORK_HELP = f"{', '.join(BUNDLED)}, or a folder of tables."
+NETWORK_HELP = f"{', '.join(BUNDLED)}, a folder of tables, a GIS file or a project."
 
 Model = Annotated[Text, Option(help=f"{', '.join(MODELS)}. Default: by location.")]
 Vs30 = Annotated[Number, Option(help="In m/s. Default 760.")]

@@ -1,21 +1,27 @@
 """`quakereach run`: one map's numbers, without a browser."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from quakereach.cli import options, report, shaking
+from quakereach.cli import opening, options, report, shaking
 from quakereach.cli.options import Number, Text
 from quakereach.cli.shaking import given
 from quakereach.cli.usgs import reported_shaking
-from reliability_core import InputError, SolverSettings, load_network
+from quakereach.export.formats import FORMATS
+from quakereach.export.outcome import Outcome
+from reliability_core import InputError
 from reliability_core.exposure import Exposure
 from reliability_core.formats.files import check_writable, write_all
-from reliability_core.formats.probabilities import links_csv, read_link_probabilities, sinks_csv
+from reliability_core.formats.probabilities import links_csv, read_link_probabilities
+from reliability_core.formats.project_file import SUFFIX, project_bytes
 from reliability_core.formats.reports import read_reports, with_reports
 from reliability_core.pipeline import problem_of
 from reliability_core.solvers.registry import SOLVERS, check_solver
+
+_SUFFIXES = (*FORMATS, SUFFIX)
 
 
 def run(
@@ -32,7 +38,9 @@ def run(
     aftershock: Annotated[
         list[str] | None, Option(metavar="LON,LAT,MAGNITUDE[,DEPTH]", help="Repeatable.")
     ] = None,
-    scenario: Annotated[Text, Option(help="A preset's name, or a scenario file.")] = None,
+    scenario: Annotated[
+        Text, Option(help="A preset, a scenario file, or a name in the project.")
+    ] = None,
     pga: Annotated[Number, Option(help="Uniform shaking, in g.")] = None,
     pgv_per_pga: Annotated[Number, Option(help="With --pga, in cm/s per g. Default 100.")] = None,
     sa1_per_pga: Annotated[Number, Option(help="With --pga. Default 1.")] = None,
@@ -59,17 +67,32 @@ def run(
     time_limit: options.TimeLimit = None,
     absolute_error: Annotated[Number, Option(help="A sink is also done within this.")] = None,
     seed: options.Seed = None,
-    out: Annotated[Path | None, Option(help="A .csv file for the sinks.")] = None,
+    source: opening.Sources = None,
+    sink: opening.Sinks = None,
+    nodes: opening.Nodes = None,
+    crs: opening.Crs = None,
+    swap_axes: opening.SwapAxes = None,
+    snap: opening.Snap = None,
+    join_crossings: opening.JoinCrossings = None,
+    layer: opening.Layers = None,
+    column: opening.Columns = None,
+    out: Annotated[Path | None, Option(help=f"A file ending in {', '.join(_SUFFIXES)}.")] = None,
     edges_out: Annotated[Path | None, Option(help="A .csv file for the links.")] = None,
 ) -> None:
     """Work out each place's probability of being cut off."""
-    settings = SolverSettings(
+    _check_outputs(given(out=out, edges_out=edges_out), network, nodes)
+    project = opening.open_network(
+        network,
+        nodes,
+        given(sources=source, sinks=sink, crs=crs, swap_axes=swap_axes, snap_m=snap)
+        | given(join_crossings=join_crossings, layers=layer, columns=opening.meanings(column)),
+    )
+    loaded = project.network
+    settings = project.settings.replace(
         **given(solver=solver, precision=precision, time_limit_s=time_limit, seed=seed),
         **given(absolute_error=absolute_error),
     )
     check_solver(settings.solver)
-    _check_outputs(given(out=out, edges_out=edges_out), network)
-    loaded = load_network(network)
 
     earthquake = given(
         lon=lon, lat=lat, x=x, y=y, magnitude=magnitude, depth_km=depth, mechanism=mechanism
@@ -85,7 +108,15 @@ def run(
             "--edge-probabilities": edge_probabilities is not None,
         }
     )
-    chosen = shaking.base_scenario(earthquake, scenario, pga)
+    if scenario is not None and scenario in project.scenarios:
+        chosen = project.scenarios[scenario]
+    elif scenario is not None:
+        chosen = shaking.base_scenario({}, scenario, None)
+    elif earthquake or pga is not None or from_usgs or edge_probabilities:
+        new = shaking.base_scenario(earthquake, None, pga)
+        chosen = project.scenario.replace(earthquakes=new.earthquakes, uniform=new.uniform)
+    else:
+        chosen = project.scenario
     grid = None
     warnings: list[str] = []
     if from_usgs:
@@ -105,12 +136,24 @@ def run(
     if edge_probabilities:
         table, about_table = read_link_probabilities(edge_probabilities, loaded)
         probabilities, warnings = tuple(table.tolist()), [*warnings, *about_table]
+    if out and out.suffix.lower() == SUFFIX and (grid or probabilities):
+        raise InputError(
+            "A project cannot hold --shakemap or --edge-probabilities, so it would reopen to other "
+            "numbers. Choose another format, or save the project from the Live page."
+        )
     exposure = Exposure(loaded, chosen, grid, probabilities)
     problem = problem_of(exposure)
 
     result = report.solve_with_progress(problem, settings)
-    tables = ((out, sinks_csv(result)), (edges_out, links_csv(problem, exposure)))
-    write_all({path: text for path, text in tables if path})
+    contents: dict[Path, str | bytes] = {}
+    if out and out.suffix.lower() == SUFFIX:
+        contents[out] = project_bytes(replace(project, scenario=chosen, settings=settings))
+    elif out:
+        outcome = Outcome(exposure, problem, result, settings, more_warnings=tuple(warnings))
+        contents[out] = FORMATS[out.suffix.lower()].write(outcome)
+    if edges_out:
+        contents[edges_out] = links_csv(problem, exposure)
+    write_all(contents)
     if not out:
         report.print_sinks(result)
     if from_usgs:
@@ -118,13 +161,16 @@ def run(
     report.print_notes(problem, chosen, settings, result, warnings)
 
 
-def _check_outputs(paths: dict[str, Path], network: str) -> None:
-    own_tables = {Path(network, f"{name}.csv").resolve() for name in ("nodes", "edges", "states")}
+def _check_outputs(paths: dict[str, Path], network: str, nodes: Path | None) -> None:
+    inputs = [Path(network, f"{name}.csv") for name in ("nodes", "edges", "states")]
+    own_files = {path.resolve() for path in (*inputs, Path(network), nodes) if path}
     for name, path in paths.items():
-        option = f"--{name.replace('_', '-')}"
-        if path.suffix.lower() != ".csv":
-            raise InputError(f"{option} is {path}, but only CSV can be written. End it in .csv.")
-        if path.resolve() in own_tables:
+        option, suffixes = f"--{name.replace('_', '-')}", _SUFFIXES if name == "out" else [".csv"]
+        if path.suffix.lower() not in suffixes:
+            raise InputError(
+                f"{option} is {path}, of no known format. End it in {', '.join(suffixes)}."
+            )
+        if path.resolve() in own_files:
             raise InputError(f"{option} would overwrite the network's {path.name}. Rename it.")
         check_writable(path)
     if len({path.resolve() for path in paths.values()}) < len(paths):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from quakereach import settings
+from quakereach.library import user_library
 from quakereach.map.frame import frame_of
 from reliability_core import Earthquake, InputError, Network, Scenario, load_network
 from reliability_core.hazard.earthquake import axes, epicentre
@@ -40,19 +41,23 @@ def _folders() -> dict[str, Path]:
 def network_titles() -> dict[str, str]:
     """The user's own networks come first."""
     own = {key: key.removeprefix("folder:") for key in _folders()}
+    own |= user_library().network_titles()
     return own | {key: profile.title for key, profile in NAMED.items()}
 
 
 def get_network(key: str) -> Network:
     if key in NAMED:
         return load_network(key)
+    if key in user_library().network_titles():
+        return user_library().project(key).network
     folder = _folders().get(key)
     if folder is None:
         raise InputError(
-            f"This server has no network {key!r}. To add a folder of tables, start it with "
+            f"This server has no network {key!r}. Import it on the Networks page, or start with "
             "quakereach --network FOLDER."
         )
-    return _load_folder(folder, tuple(table.stat().st_mtime_ns for table in folder.glob("*.csv")))
+    files = folder.glob("*.csv") if folder.is_dir() else filter(Path.exists, [folder])
+    return _load_folder(folder, tuple(file.stat().st_mtime_ns for file in files))
 
 
 @lru_cache(maxsize=8)
@@ -76,19 +81,24 @@ def position_fields(network: Network, position: tuple[float, float]) -> dict[str
     return dict(zip(axes(network.geographic), rounded, strict=True))
 
 
-def central_earthquake(key: str) -> Earthquake:
-    if key in _OPENING_EARTHQUAKES:
-        return _OPENING_EARTHQUAKES[key]
-    network = get_network(key)
+def earthquake_amid(network: Network, magnitude: float = DEFAULT_MAGNITUDE) -> Earthquake:
     frame = frame_of(network)
     (centre,) = frame.from_map(frame.to_map(network.coordinates).mean(axis=0, keepdims=True))
-    return earthquake_at(network, centre, DEFAULT_MAGNITUDE)
+    return earthquake_at(network, centre, magnitude)
+
+
+def central_earthquake(key: str) -> Earthquake:
+    return _OPENING_EARTHQUAKES.get(key) or earthquake_amid(get_network(key))
+
+
+def first_scenario(network: Network, earthquake: Earthquake | None = None) -> Scenario:
+    if has_own_probabilities(network):
+        return Scenario()
+    return Scenario(earthquakes=(earthquake or earthquake_amid(network),))
 
 
 def opening_scenario(key: str) -> Scenario:
-    if has_own_probabilities(get_network(key)):
-        return Scenario()
-    return Scenario(earthquakes=(central_earthquake(key),))
+    return first_scenario(get_network(key), _OPENING_EARTHQUAKES.get(key))
 
 
 @lru_cache(maxsize=8)

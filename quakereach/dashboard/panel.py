@@ -7,11 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from quakereach import odds, sentences
+from quakereach.dashboard import state
 from quakereach.dashboard.answer import Answer
+from quakereach.dashboard.exports import export_menu
 from quakereach.dashboard.widgets import bullets, notices
+from quakereach.export.outcome import Outcome
 from reliability_core import Network, Problem, Result
 from reliability_core.analysis.totals import expected_cut_off, supplied_sinks
-from reliability_core.exposure import Exposure
 from reliability_core.formats.probabilities import links_csv, sinks_csv
 from reliability_core.formats.scenario_file import scenario_json
 from reliability_core.solvers.warm_up import warm
@@ -28,7 +30,7 @@ def show_answer(
     tabs: Mapping[str, Callable[[], None]] | None = None,
 ) -> None:
     """`tabs` are the page's own, and show even while there is no result."""
-    problem, result = answer.problem, answer.result
+    problem, result, own_warnings = answer.problem, answer.result, tuple(warnings)
     with st.container(gap="xsmall"):
         notices("error", [answer.error])
         if problem and result:
@@ -41,7 +43,7 @@ def show_answer(
     if not problem:
         return
     assumptions = problem.assumptions
-    parts = {"Places": lambda: _places(answer, problem), **(tabs or {})}
+    parts = {"Places": lambda: _places(answer, problem, happened, own_warnings), **(tabs or {})}
     parts[f"Assumptions ({len(assumptions)})"] = lambda: bullets(assumptions)
     if problem.network.plants:
         parts["Power plants"] = lambda: _plant_table(problem.network)
@@ -59,11 +61,20 @@ def headline(text: str) -> None:
     st.html(f'<p class="qr-headline">{escape(text)}</p>')
 
 
-def _places(answer: Answer, problem: Problem) -> None:
+def _places(answer: Answer, problem: Problem, happened: bool, warnings: tuple[str, ...]) -> None:
     if answer.result:
         with st.container(key="places"):
             _sink_table(answer.result)
-            _downloads(answer.exposure, problem, answer.result)
+            outcome = Outcome(
+                answer.exposure,
+                problem,
+                answer.result,
+                answer.settings,
+                happened,
+                warnings,
+                state.view().floor_decades,
+            )
+            _downloads(outcome, answer.finished)
 
 
 def _summary(answer: Answer, problem: Problem, result: Result, happened: bool) -> None:
@@ -126,7 +137,8 @@ def _sink_table(result: Result) -> None:
         st.caption(f"The {len(sinks):,} places most at risk. The CSV has all {len(result):,}.")
 
 
-def _downloads(exposure: Exposure, problem: Problem, result: Result) -> None:
+def _downloads(outcome: Outcome, finished: bool) -> None:
+    exposure, problem, result = outcome.exposure, outcome.problem, outcome.result
     with st.container(horizontal=True, gap="xsmall"):
         for label, text, file_name in (
             ("Places CSV", lambda: sinks_csv(result), "places.csv"),
@@ -135,9 +147,8 @@ def _downloads(exposure: Exposure, problem: Problem, result: Result) -> None:
         ):
             if file_name == "scenario.json" and exposure.shakemap:
                 continue  # A scenario file cannot hold the grid, and would give other numbers.
-            st.download_button(
-                label, text, file_name, key=file_name, icon=":material/download:", on_click="ignore"
-            )
+            st.download_button(label, text, file_name, key=file_name, on_click="ignore")
+        export_menu(outcome, finished)
 
 
 def _plant_table(network: Network) -> None:

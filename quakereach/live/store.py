@@ -104,8 +104,7 @@ class Store:
         """Add a version, or touch up the last if the map is the same. No key is a new event."""
         with self.transaction():
             if event_key is None:
-                ((event_key,),) = self._rows("INSERT INTO events DEFAULT VALUES RETURNING key")
-            assert event_key is not None
+                event_key = self.new_event()
             last = next(reversed(self.versions(event_key)), None)
             if last and last.situation == situation:
                 return last
@@ -116,14 +115,19 @@ class Store:
                 version = Version(
                     event_key, last.number + 1 if last else 1, time.time(), change, situation
                 )
-            self._rows(
-                "REPLACE INTO versions VALUES (?, ?, ?, ?, ?)",
-                *version[:-1],
-                situation.model_dump_json(),
-            )
-            for name in situation.event.ids:
-                self._rows("INSERT OR IGNORE INTO event_ids VALUES (?, ?)", name.lower(), event_key)
+            self.put(version)
             return version
+
+    def new_event(self) -> int:
+        return self._rows("INSERT INTO events DEFAULT VALUES RETURNING key")[0][0]
+
+    def put(self, version: Version) -> None:
+        situation = version.situation
+        statement = "REPLACE INTO versions VALUES (?, ?, ?, ?, ?)"
+        self._rows(statement, *version[:-1], situation.model_dump_json())
+        for name in situation.event.ids:
+            statement = "INSERT OR IGNORE INTO event_ids VALUES (?, ?)"
+            self._rows(statement, name.lower(), version.event_key)
 
     def list_under(self, event_key: int, network: str, *, watched: bool) -> None:
         self._rows(
@@ -146,23 +150,26 @@ class Store:
         """The original files are kept, so that no format of ours stands between them and a map."""
         digests = tuple(hashlib.sha256(file.content).hexdigest() for file in bundle.grid_files)
         for digest, file in zip(digests, bundle.grid_files, strict=True):
-            if not self._rows("SELECT 1 FROM files WHERE digest = ?", digest):
-                deflated = zlib.compress(file.content, 1)
-                self._rows("INSERT OR IGNORE INTO files VALUES (?, ?)", digest, deflated)
+            self.keep_file(digest, file.content)
         if bundle.grid:
             self._remember(digests, bundle.grid.shakemap)
         return digests
+
+    def keep_file(self, digest: str, content: bytes) -> None:
+        if not self._rows("SELECT 1 FROM files WHERE digest = ?", digest):
+            deflated = zlib.compress(content, 1)
+            self._rows("INSERT OR IGNORE INTO files VALUES (?, ?)", digest, deflated)
+
+    def file(self, digest: str) -> bytes:
+        ((deflated,),) = self._rows("SELECT deflated FROM files WHERE digest = ?", digest)
+        return zlib.decompress(deflated)
 
     def shakemap(self, situation: Situation) -> ShakeMap | None:
         if not situation.grids:
             return None
         if known := self._shakemaps.get(situation.grids):
             return known
-        query = "SELECT deflated FROM files WHERE digest = ?"
-        files = [
-            File(one, zlib.decompress(self._rows(query, one)[0][0])) for one in situation.grids
-        ]
-        grid = read_bundle(files).grid
+        grid = read_bundle([File(one, self.file(one)) for one in situation.grids]).grid
         return grid and self._remember(situation.grids, grid.shakemap)
 
     def _remember(self, digests: tuple[str, ...], shakemap: ShakeMap) -> ShakeMap:
@@ -173,16 +180,23 @@ class Store:
     def add_reports(self, event_key: int, network: str, reports: Iterable[FieldReport]) -> int:
         """Returns how many were new: loading one file twice adds nothing."""
         with self.transaction():
-            ((batch,),) = self._rows("SELECT coalesce(max(batch), 0) + 1 FROM reports")
             standing = set(self.standing_reports(event_key, network))
-            new = [report for report in dict.fromkeys(reports) if report not in standing]
-            for link, failed, seen, note in new:
-                self._rows(
-                    "INSERT INTO reports (event, network, link, failed, time, note, batch) "
-                    "VALUES (?, ?, ?, ?, ?, ?, ?)",
-                    *(event_key, network, link, failed, seen.isoformat(), note, batch),
-                )
+            new = [(one, False) for one in dict.fromkeys(reports) if one not in standing]
+            self.add_batch(event_key, network, new)
             return len(new)
+
+    def add_batch(
+        self, event_key: int, network: str, reports: Iterable[tuple[FieldReport, bool]]
+    ) -> None:
+        """Each report comes with whether it is undone."""
+        with self.transaction():
+            ((batch,),) = self._rows("SELECT coalesce(max(batch), 0) + 1 FROM reports")
+            for (link, failed, seen, note), undone in reports:
+                self._rows(
+                    "INSERT INTO reports (event, network, link, failed, time, note, batch, undone) "
+                    "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    *(event_key, network, link, failed, seen.isoformat(), note, batch, undone),
+                )
 
     def reports(self, event_key: int, network: str) -> list[KeptReport]:
         rows = self._rows(

@@ -96,7 +96,8 @@ def reach_report(network: Network) -> Report:
         blocked = np.flatnonzero(unreached(network) & supplied)
         report.add("Nodes that one-way links keep from every source", [ids[n] for n in blocked])
     if len(labels) > 1:
-        report.notes.append(f"The network is in {len(labels):,} pieces.{_gaps(network, piece)}")
+        sentence = f"The network is in {len(labels):,} pieces.{_gaps(network, piece)}"
+        (report.notes if supplied.all() else report.warnings).append(sentence)
     return report
 
 

@@ -1,10 +1,13 @@
 """The networks that ship with QuakeReach, and `load_network`."""
 
+import os
 from functools import cache
 from pathlib import Path
 
 from reliability_core.errors import InputError
 from reliability_core.formats.network_folder import read_network_folder
+from reliability_core.formats.project_file import is_project, read_project
+from reliability_core.importing.importer import import_network
 from reliability_core.network.model import Network, Profile
 from reliability_core.paths import DATA_DIR
 
@@ -66,17 +69,25 @@ EXAMPLES = {
 NAMED = BUNDLED | EXAMPLES
 
 
-def load_network(name_or_folder: str | Path) -> Network:
-    """A bundled network ("ema", "ema-benchmark", "la-gas"), or a folder of tables."""
-    if isinstance(name_or_folder, str) and name_or_folder in NAMED:
-        return _load_bundled(name_or_folder)
-    folder = Path(name_or_folder)
-    if not folder.is_dir():
+def load_network(name_or_path: str | Path) -> Network:
+    """A bundled network ("ema", "ema-benchmark", "la-gas"), a folder of tables, a project file,
+    or a file that `import_network` can read with no more to go on.
+    """
+    if isinstance(name_or_path, str) and name_or_path in NAMED:
+        return _load_bundled(name_or_path)
+    path = Path(name_or_path)
+    if not name_or_path or not os.path.exists(path):
         raise InputError(
-            f"{str(name_or_folder)!r} is not a network. Give one of {', '.join(BUNDLED)}, "
-            "or a folder that holds nodes.csv and edges.csv."
+            f"{str(name_or_path)!r} is not a network. Give one of {', '.join(BUNDLED)}, "
+            "a GIS file, a project, or a folder that holds nodes.csv and edges.csv."
         )
-    return read_network_folder(folder, Profile(title=folder.resolve().name), _find_bundled)
+    if is_table_folder(path):
+        return read_network_folder(path, Profile(title=path.resolve().name), _find_bundled)
+    return read_project(path).network if is_project(path) else import_network(path)
+
+
+def is_table_folder(path: Path) -> bool:
+    return any(os.path.exists(path / name) for name in ("nodes.csv", "edges.csv"))
 
 
 def _find_bundled(name: str) -> Network | None:

@@ -15,7 +15,7 @@ from reliability_core import (
 )
 from reliability_core.formats.probabilities import sinks_csv
 from reliability_core.formats.scenario_file import scenario_json
-from tests.support.networks import CASES, rows, write_folder
+from tests.support.networks import CASES, NETWORKS, rows, write_folder
 
 
 def test_files_hold_the_expected_case_and_read_back(command, tmp_path):
@@ -66,7 +66,7 @@ def test_a_preset_is_its_options(command):
 
 
 def test_a_folder_uses_its_own_probabilities(command):
-    (sink,) = csv.DictReader(io.StringIO(command("run", CASES / "seven-link")[1]))
+    (sink,) = csv.DictReader(io.StringIO(command("run", NETWORKS / "seven-link")[1]))
     assert float(sink["failure_probability"]) == pytest.approx(1 - 0.7925688)
 
 

@@ -1,0 +1,34 @@
+"""Bring your own network, or open a project."""
+
+import streamlit as st
+
+from quakereach.dashboard import state
+from quakereach.dashboard.look import open_page
+from quakereach.dashboard.networks import shelf, wizard
+from quakereach.dashboard.styles import add_styles
+from quakereach.dashboard.widgets import bullets, notices
+from reliability_core.formats.files import LARGEST_FILE_MB
+from reliability_core.importing.layers import MOST_LINKS
+
+open_page()
+add_styles("networks")
+draft = wizard.current_draft()
+
+if draft.files:
+    wizard.show_wizard(draft)
+else:
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Bring your own network", anchor=False)
+        notices("error", [state.complaint()])
+        wizard.take_uploads("Your network's files, or a project file")
+        bullets(
+            [
+                "Lines in GeoJSON, a GeoPackage or a zipped shapefile, in any coordinate system",
+                "Tables of links and nodes, as CSV or xlsx, or OpenQuake's two exposure tables",
+                "GraphML from OSMnx, TNTP link and node files, or an EPANET .inp file",
+                f"Up to {LARGEST_FILE_MB} MB a file, packed or unpacked, and {MOST_LINKS:,} links",
+            ]
+        )
+    with right:
+        shelf.show_shelf()

@@ -1,0 +1,1 @@
+"""The Networks page: importing, and the networks that are kept."""

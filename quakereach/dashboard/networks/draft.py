@@ -1,0 +1,118 @@
+"""An import in progress: the files, the choices so far, and the network that they give."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+import numpy as np
+
+from reliability_core import InputError, Network
+from reliability_core.formats.files import File
+from reliability_core.importing import roles
+from reliability_core.importing.assembly import assemble
+from reliability_core.importing.layers import Drawing
+from reliability_core.importing.reading import read_drawing
+from reliability_core.importing.recipe import Recipe, Report
+
+PLACES = {"named": "In the file or clicked, else all", "all": "Every node", "ends": "Dead ends"}
+
+
+class Preview(NamedTuple):
+    network: Network
+    report: Report
+
+
+@dataclass
+class Draft:
+    """`clicked` has roles by position, so that they outlast a change in how lines are joined."""
+
+    files: list[File] = field(default_factory=list)
+    drawing: Drawing | None = None
+    recipe: Recipe = field(default_factory=Recipe)
+    title: str = ""
+    model: str | None = None
+    places: str = "named"
+    click_role: str = "source"
+    clicked: dict[tuple[float, float], str] = field(default_factory=dict)
+    view_id: str = ""
+    _assembled: Preview | InputError | None = None
+    _preview: Preview | None = None
+
+    def add_files(self, files: list[File]) -> None:
+        """They are kept even if they cannot be read yet: the rest of a shapefile may follow."""
+        self.files = list({file.name: file for file in (*self.files, *files)}.values())
+        self.drawing, self.view_id = None, uuid4().hex
+        self.change_recipe(layers=())
+        self.drawing = read_drawing(self.files)
+        self.title = self.title or (self.drawing.profile or self.drawing).title
+
+    def change_recipe(self, **fields: Any) -> None:
+        self.recipe = self.recipe.replace(**fields)
+        self._assembled = self._preview = None
+        if fields.keys() & {"crs", "swap_axes", "layers"}:
+            self.clicked, self.view_id = {}, uuid4().hex
+
+    def change_entry(self, name: str, key: str, value: object) -> None:
+        """Of one of the recipe's mappings. None removes it."""
+        entries = getattr(self.recipe, name) | {key: value}
+        self.change_recipe(**{name: {one: to for one, to in entries.items() if to is not None}})
+
+    def set_places(self, places: str) -> None:
+        self.places, self._preview = places, None
+
+    def toggle(self, node: int) -> None:
+        """Give the node the role that clicks give, or take it away."""
+        network = self.preview().network
+        east, north = network.coordinates[node].tolist()
+        had = self.clicked.pop((east, north), None)
+        in_file = self.assembled().network.roles[node]
+        if had is None and in_file == self.click_role:
+            self.clicked[east, north] = "junction"
+        elif had != self.click_role:
+            self.clicked[east, north] = self.click_role
+        self._preview = None
+
+    def assembled(self) -> Preview:
+        assert self.drawing
+        if self._assembled is None:
+            try:
+                self._assembled = Preview(*assemble(self.drawing, self.recipe))
+            except InputError as error:
+                self._assembled = error
+        if isinstance(self._assembled, InputError):
+            raise self._assembled
+        return self._assembled
+
+    def preview(self) -> Preview:
+        if self._preview is None:
+            network, report = self.assembled()
+            own, given = Report(), np.array(network.roles, object)
+            if self.places != "named":
+                degree = np.bincount(network.link_ends.ravel(), minlength=len(given))
+                is_place = (degree == 1) | (self.places == "all")
+                given = np.where(given == "source", given, np.where(is_place, "sink", "junction"))
+                own.notes.append(f"The places are: {PLACES[self.places].lower()}.")
+            for position, role in self.clicked.items():
+                given[roles.nearest_node(network, position)[0]] = role
+            network = roles.with_roles(replace(network, roles=tuple(map(str, given))), (), (), own)
+            self._preview = Preview(network, report + own + roles.reach_report(network))
+        return self._preview
+
+    def lacking(self) -> list[str]:
+        """What must still be given before there can be a map."""
+        network = self.preview().network
+        classless = network.fragility.count("")
+        needs = {
+            "Click at least one source on the map.": not len(network.sources),
+            "Choose at least one place.": not len(network.sinks),
+            f"Choose a fragility class for the links that have none: {classless:,}.": classless
+            and np.isnan(network.failure_probability).any(),
+            "Give the network a name.": not self.title.strip(),
+        }
+        return [need for need, is_unmet in needs.items() if is_unmet]
+
+    def finished(self) -> Network:
+        network, report = self.preview()
+        model = self.model or network.profile.model
+        profile = replace(network.profile, title=self.title.strip(), model=model)
+        return roles.finished(replace(network, profile=profile), report)

@@ -1,0 +1,169 @@
+"""Importing: the preview on the map, and the panel beside it."""
+
+import numpy as np
+import streamlit as st
+
+from quakereach import projects, sentences
+from quakereach.dashboard import catalogue, state
+from quakereach.dashboard.look import map_and_panel
+from quakereach.dashboard.networks import choices
+from quakereach.dashboard.networks.draft import Draft, Preview
+from quakereach.dashboard.networks.shelf import open_on_map
+from quakereach.dashboard.widgets import (
+    bullets,
+    clear_uploads,
+    notices,
+    shown_errors,
+    uploaded_files,
+)
+from quakereach.library import user_library
+from quakereach.map.component import Click, show_map
+from quakereach.map.frame import frame_of
+from quakereach.map.marks import FAILED, Mark
+from quakereach.map.scene import build_scene
+from reliability_core import InputError, Scenario
+from reliability_core.exposure import Exposure
+from reliability_core.formats.project_file import Project, is_project, read_project
+from reliability_core.importing.layers import Drawing
+from reliability_core.importing.placing import UnknownCrsError
+from reliability_core.importing.roles import nearest_node, unreached
+from reliability_core.pipeline import problem_of
+
+# Most imported networks are a town's, which anything larger would paint all one colour.
+_FIRST_MAGNITUDE = 6.0
+
+
+def current_draft() -> Draft:
+    return st.session_state.setdefault("draft", Draft())
+
+
+def _start_again() -> None:
+    st.session_state.update(draft=Draft(), complaint=None)
+
+
+def take_uploads(label: str) -> None:
+    files = uploaded_files(label, "network_files")
+    if not files:
+        return
+    clear_uploads("network_files")
+    st.session_state["complaint"] = None
+    try:
+        with st.spinner("Reading…"):
+            if any(map(is_project, files)):
+                if len(files) > 1:
+                    raise InputError("Open a project file by itself, with no other files.")
+                open_on_map(projects.take_in(read_project(files[0])))
+            current_draft().add_files(files)
+    except InputError as error:
+        state.tell(str(error))
+    st.rerun()
+
+
+def show_wizard(draft: Draft) -> None:
+    preview, error = None, None
+    try:
+        preview = draft.preview() if draft.drawing else None
+    except InputError as raised:
+        error = raised
+    map_column, panel = map_and_panel(0.6)
+    with map_column:
+        if preview:
+            _show_preview(draft, preview)
+        else:
+            st.html('<p class="qr-no-preview">The network will show here.</p>')
+    with panel:
+        with st.container(gap="xsmall"):
+            notices("error", [str(error or "")])
+            if isinstance(error, UnknownCrsError):
+                choices.ask_crs(draft)
+            if preview:
+                _essentials(draft, preview)
+        _tabs(draft, draft.drawing, preview, asking_crs=isinstance(error, UnknownCrsError))
+
+
+def _show_preview(draft: Draft, preview: Preview) -> None:
+    network = preview.network
+
+    def clicked(click: Click) -> None:
+        (position,) = frame_of(network).from_map(np.array([[click.lon, click.lat]]))
+        draft.toggle(nearest_node(network, position.tolist())[0])
+
+    marks = []
+    if len(network.sources):
+        stranded = np.flatnonzero(unreached(network)[network.link_ends].all(axis=1))
+        marks.append(Mark("No source reaches it", FAILED, stranded.tolist()))
+    scene = build_scene(
+        Exposure(network, Scenario()),
+        None,
+        None,
+        layers=("links", "sinks", "sources"),
+        floor_decades=state.view().floor_decades,
+        marks=marks,
+    )
+    noun = "source" if draft.click_role == "source" else "place"
+    show_map(
+        scene | {"legendTitle": "Preview"},
+        view_id=draft.view_id,
+        tiles=state.view().tiles,
+        on_click=clicked,
+        hint=f"Click a node to make it a {noun}, or again to undo that",
+        reserved_px=90,
+        key="preview",
+    )
+
+
+def _essentials(draft: Draft, preview: Preview) -> None:
+    network, lacking = preview.network, draft.lacking()
+    counts = {"link": network.link_ids, "source": network.sources, "place": network.sinks}
+    summary = ", ".join(sentences.counted(len(ones), noun) for noun, ones in counts.items())
+    st.html(f'<p class="qr-draft">{summary}, {network.length_km.sum():,.1f} km</p>')
+    choices.role_choices(draft)
+    with st.container(horizontal=True):
+        choices.default_class(draft, network)
+        choices.model_choice(draft, network)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("Name", max_chars=80, **choices.of_draft(draft, "title"))
+        saving = st.button("Save and map it", type="primary", disabled=bool(lacking))
+    with st.container(gap="xsmall"):
+        notices("info", lacking)
+        notices("warning", preview.report.warnings)
+        if saving:
+            with shown_errors():
+                _save(draft)
+
+
+def _save(draft: Draft) -> None:
+    network, library = draft.finished(), user_library()
+    scenario = catalogue.first_scenario(
+        network, catalogue.earthquake_amid(network, _FIRST_MAGNITUDE)
+    )
+    problem_of(
+        Exposure(network, scenario)
+    )  # Find a class that cannot apply while it can be mended.
+    key = library.add_network(Project(network, scenario))
+    _start_again()
+    open_on_map(key)
+
+
+def _tabs(draft: Draft, drawing: Drawing | None, preview: Preview | None, asking_crs: bool) -> None:
+    names = ["Report"] * bool(preview) + ["Columns", "Layout"] * bool(drawing)
+    names += ["Fragility"] * bool(preview) + ["Files"]
+    tabs = dict(zip(names, st.tabs(names), strict=True))
+    if drawing:
+        with tabs["Layout"]:
+            choices.layout_tab(draft, drawing, with_crs=not asking_crs)
+        with tabs["Columns"]:
+            choices.columns_tab(draft, drawing)
+    if drawing and preview:
+        with tabs["Report"]:
+            bullets(preview.report.notes)
+            if preview.report.changes:
+                st.download_button(
+                    "Every case, as CSV", preview.report.csv, "import-report.csv", on_click="ignore"
+                )
+        with tabs["Fragility"]:
+            choices.fragility_tab(draft, drawing, preview.network)
+    with tabs["Files"]:
+        bullets(file.name for file in draft.files)
+        take_uploads("Add more files")
+    st.button("Start again", on_click=_start_again, type="tertiary", icon=":material/restart_alt:")

@@ -1,0 +1,1 @@
+"""Results to take away: GIS files, a picture and a briefing."""

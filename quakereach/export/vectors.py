@@ -1,0 +1,63 @@
+"""Nodes and links as GeoJSON and GeoPackage. Both can be imported again."""
+
+import json
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from quakereach.export.outcome import Outcome
+from reliability_core.formats import features
+from reliability_core.formats.network_json import link_points
+from reliability_core.importing.about import ABOUT, about_export
+
+
+def _about(outcome: Outcome) -> dict[str, Any]:
+    return about_export(outcome.problem.network) | outcome.notes()
+
+
+def geojson(outcome: Outcome) -> bytes:
+    network = outcome.problem.network
+    nodes = features.node_columns(network, outcome.result)
+    collection = {
+        "type": "FeatureCollection",
+        ABOUT: _about(outcome),
+        "features": [
+            *_features("LineString", link_points(network), features.link_columns(outcome.problem)),
+            *_features("Point", network.coordinates.tolist(), nodes),
+        ],
+    }
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
+
+
+def _features(
+    shape: str, coordinates: Sequence[Any], columns: features.Columns
+) -> Iterator[dict[str, Any]]:
+    for position, *cells in zip(coordinates, *columns.values(), strict=True):
+        cells = [None if isinstance(one, float) and math.isnan(one) else one for one in cells]
+        yield {
+            "type": "Feature",
+            "properties": dict(zip(columns, cells, strict=True)),
+            "geometry": {"type": shape, "coordinates": position},
+        }
+
+
+def geopackage(outcome: Outcome) -> bytes:
+    from pyogrio import write_dataframe  # Slow to import.
+
+    layers = {
+        "links": features.links_frame(outcome.problem),
+        "nodes": features.nodes_frame(outcome.problem.network, outcome.result),
+        ABOUT: pd.DataFrame({"about": [json.dumps(_about(outcome), ensure_ascii=False, indent=1)]}),
+    }
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # A plane has none.
+        path = Path(folder, "result.gpkg")
+        for name, frame in layers.items():
+            # Version 1.2 opens without a warning in GIS programs that are some years old.
+            write_dataframe(frame, path, name, "GPKG", dataset_options={"VERSION": "1.2"})
+        return path.read_bytes()

@@ -1,0 +1,98 @@
+"""A project: a zip of project.json, and of any ShakeMaps that its earthquakes use."""
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from reliability_core.errors import InputError
+from reliability_core.formats.archives import is_zip, unpack
+from reliability_core.formats.documents import as_list, as_mapping, as_text, parse_json
+from reliability_core.formats.files import File, naming, read_file
+from reliability_core.formats.network_json import network_from_json, network_to_json
+from reliability_core.formats.scenario_file import read_scenario, scenario_json
+from reliability_core.network.model import Network
+from reliability_core.scenario import Scenario
+from reliability_core.solvers.problem import SolverSettings
+
+SUFFIX = ".quakereach"
+
+_FORMAT = "quakereach-project"
+_VERSION = 1
+_DOCUMENT = "project.json"
+
+
+@dataclass(frozen=True)
+class Project:
+    """`scenario` is the one last shown. `events` are real earthquakes with their field reports,
+    in the form that the live store gives and takes, and `grids` are their files by SHA-256.
+    """
+
+    network: Network
+    scenario: Scenario = field(default_factory=Scenario)
+    settings: SolverSettings = field(default_factory=SolverSettings)
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    events: tuple[dict[str, Any], ...] = ()
+    grids: Mapping[str, bytes] = field(default_factory=dict)
+
+
+def is_project(file: File | Path) -> bool:
+    return file.name.lower().endswith(SUFFIX)
+
+
+def project_bytes(project: Project) -> bytes:
+    document = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "scenario": json.loads(scenario_json(project.scenario)),
+        "settings": project.settings.model_dump(mode="json"),
+        "scenarios": {
+            name: json.loads(scenario_json(one)) for name, one in project.scenarios.items()
+        },
+        "events": project.events,
+        "network": network_to_json(project.network),
+    }
+    members = {_DOCUMENT: json.dumps(document, separators=(",", ":"), allow_nan=False).encode()}
+    members |= {f"grids/{digest}": content for digest, content in project.grids.items()}
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, content in members.items():
+            # With no date, the same project is the same bytes.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
+    return output.getvalue()
+
+
+def read_project(source: Path | File) -> Project:
+    file = read_file(source)
+    with naming(source):
+        members = unpack(file) if is_zip(file) else []
+        found = [one for one in members if one.name.endswith(f"/{_DOCUMENT}")]
+        document = as_mapping(parse_json(found[0])) if found else {}
+        if document.get("format") != _FORMAT:
+            raise InputError("this is not a QuakeReach project. Save one from the Export menu.")
+        if document.get("version") != _VERSION:
+            raise InputError(
+                f"its version is {document.get('version')!r}, and this QuakeReach reads version "
+                f"{_VERSION}. If the file is newer, upgrade QuakeReach."
+            )
+        scenarios = as_mapping(document.get("scenarios"))
+        return Project(
+            network_from_json(as_mapping(document.get("network"))),
+            _scenario("its scenario", document.get("scenario")),
+            SolverSettings(**as_mapping(document.get("settings"))),
+            {as_text(name): _scenario(name, fields) for name, fields in scenarios.items()},
+            tuple(map(as_mapping, as_list(document.get("events")))),
+            {
+                hashlib.sha256(one.content).hexdigest(): one.content
+                for one in members
+                if one is not found[0]
+            },
+        )
+
+
+def _scenario(name: str, fields: object) -> Scenario:
+    return read_scenario(File(name, json.dumps(fields).encode()))

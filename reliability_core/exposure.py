@@ -8,9 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from reliability_core.arrays import BoolArray, FloatArray
-from reliability_core.dependence.field import LONG_PERIOD_RANGE_KM, PGA_RANGE_KM, field_of
+from reliability_core.dependence.field import (
+    LONG_PERIOD_RANGE_KM,
+    MOST_DENSE_SITES,
+    PGA_RANGE_KM,
+    field_of,
+)
 from reliability_core.dependence.latent import Latent
-from reliability_core.dependence.mixture import Forced, Mixture, one_term_mixture
+from reliability_core.dependence.mixture import Forced, Mixture, one_term_mixture, two_term_mixture
 from reliability_core.errors import InputError
 from reliability_core.fragility import classes as fragility
 from reliability_core.fragility.response import Response, any_of
@@ -176,6 +181,9 @@ class Exposure:
             return Mixture.independent(self._forced.applied(probability))
         if len(responses) == 1 and self.range_km == 0:
             return one_term_mixture(responses, self._forced)
+        is_small = len(ln_gain) <= MOST_DENSE_SITES and not self._forced.observed.any()
+        if len(responses) == 2 and self.range_km == 0 and is_small:
+            return two_term_mixture(responses[0], responses[1], self._forced)
         return Latent(responses, field_of(self.network, self.range_km), self._forced)
 
     def _own_probability(self) -> FloatArray:

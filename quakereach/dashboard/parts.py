@@ -46,7 +46,7 @@ def place_title(network: Network, node: int) -> str:
 
 
 def one_term_note(exposures: list[Exposure]) -> None:
-    if any(one.is_correlated and (one.range_km or len(one.earthquakes) > 1) for one in exposures):
+    if any(one.is_correlated and (one.range_km or len(one.earthquakes) > 2) for one in exposures):
         notices(
             "warning",
             [

@@ -8,7 +8,7 @@ from quakereach.dashboard.job import in_background, stop
 from quakereach.dashboard.parts import loss_words, place_title, so_far
 from quakereach.dashboard.widgets import field, guarded, notices, number, table
 from quakereach.map.component import Click
-from quakereach.sentences import figure, link_title
+from quakereach.sentences import link_title
 from reliability_core import Network, Scenario, SolverSettings
 from reliability_core.analysis.planning import Plan, link_costs, propose_plan
 from reliability_core.analysis.retrofit import Ranking
@@ -113,7 +113,7 @@ def plan_tab(
                 " with ".join(link_title(network, link) for link in step.links)
                 for step in plan.steps
             ],
-            by: [figure(step.cost) for step in plan.steps],
+            by: [f"{step.cost:.4g}" for step in plan.steps],
             "Loss left": [loss_words(step.loss, weight) for step in plan.steps],
         },
         column_config={"Strengthen": st.column_config.TextColumn(width=170)},

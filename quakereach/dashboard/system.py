@@ -70,11 +70,8 @@ def loss_tab(problem: Problem, weight: str, settings: SolverSettings) -> None:
 
 def _interval(estimates: Estimates, *index: int) -> str:
     value, lower, upper = (column[index] for column in estimates[:3])
-    return (
-        ""
-        if np.isnan(value)
-        else f"{value:.3f} ({np.floor(1e3 * lower) / 1e3:g} to {np.ceil(1e3 * upper) / 1e3:g})"
-    )
+    lower, upper = np.floor(1e3 * lower) / 1e3, np.ceil(1e3 * upper) / 1e3
+    return "" if np.isnan(value) else f"{value:.3f} ({lower:g} to {upper:g})"
 
 
 def connectivity_tab(problem: Problem, settings: SolverSettings) -> None:
@@ -120,7 +117,7 @@ def connectivity_tab(problem: Problem, settings: SolverSettings) -> None:
 
 
 def knock_on_only(total: Answer, direct: Answer) -> Answer:
-    """Each place's risk that is not there without the dependencies. Intervals subtract crosswise."""
+    """Each place's risk that only the dependencies bring. Intervals subtract crosswise."""
     if not total.result or not direct.result:
         return total._replace(result=None)
     sinks = []

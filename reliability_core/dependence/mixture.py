@@ -11,6 +11,7 @@ from reliability_core.fragility.response import Response, any_of
 
 # In standard deviations, for the trapezoid rule. The rarest failures peak far up the tail.
 _STEP, _LOWEST, _HIGHEST = 0.75, -6.0, 17.5
+_LARGEST_RADIUS = 13.0
 _SEARCHED_TERMS = np.arange(-12, 30, 0.2)
 _LEAST_WEIGHT = 1e-70
 
@@ -75,6 +76,20 @@ def one_term_mixture(responses: list[Response], forced: Forced, step: float = _S
     weights = density(terms)
     kept = weights > _LEAST_WEIGHT
     return Mixture(weights[kept], np.ascontiguousarray(forced.applied(probability(terms[kept])).T))
+
+
+def two_term_mixture(first: Response, second: Response, forced: Forced) -> Mixture:
+    """Over one term for each of two shocks, with no field reports."""
+    terms = np.arange(_LOWEST, _LARGEST_RADIUS, _STEP)
+    by_term = [
+        one.averaged(np.outer(terms, one.shared), np.sqrt(1 - one.shared**2))
+        for one in (first, second)
+    ]
+    radius = np.hypot(terms[:, None], terms)
+    rows, columns = np.nonzero(radius < _LARGEST_RADIUS)
+    weights = np.exp(-(radius[rows, columns] ** 2) / 2)
+    probability = forced.applied(any_of([by_term[0][rows], by_term[1][columns]]))
+    return Mixture(weights / weights.sum(), np.ascontiguousarray(probability.T))
 
 
 def _centre_and_spread(density: Callable[[FloatArray], FloatArray]) -> tuple[float, float]:

@@ -23,10 +23,11 @@ from reliability_core.solvers.run import Run
 from reliability_core.solvers.subset import SinkSubsets
 
 _FIRST_MAP_STEPS = 4_000
-_FIRST_ROUND_STEPS = 300_000
-_GROWTH_PER_ROUND = 5
-_STEP_NS = 15
-_STEPS_PER_FIELD = 40
+_FIRST_ROUND_STEPS = 100_000
+_MORE_STEPS_WHEN_INDEPENDENT = 3  # Then bounds are usually in reach, and each step is cheaper.
+_GROWTH_PER_ROUND = 4
+_STEP_NS = 25
+_STEPS_PER_FIELD = 12
 _SINKS_PER_TASK = 12
 _LONGEST_BATCH_NS = 30_000_000
 _GUIDE_SPATIAL_SHARE = 0.5
@@ -52,8 +53,7 @@ def improve(run: Run) -> Iterator[None]:
         seeking_bounds = (
             round_number == 0 and is_small and run.prefers_bounds and attempts.gives_bounds
         )
-        if not seeking_bounds:
-            yield from _sample_network(run, sampler, steps)
+        yield from _sample_network(run, sampler, steps)
         sinks = run.open_sinks()
         if seeking_bounds:
             sinks = np.union1d(sinks, np.flatnonzero(run.estimates.kind == SAMPLED))
@@ -119,7 +119,7 @@ class _Attempts:
         if self.gives_bounds:
             return self._bound_then_sample(sink, steps, rng)
         guide = self._guides.get(sink, self._mixture)
-        diagram = diagram_builder(run, guide).diagram(sink, steps // 4, run.settings.precision)
+        diagram = diagram_builder(run, guide).diagram(sink, steps // 8, run.settings.precision)
         estimate, self._guides[sink] = importance_sampling.estimate(
             run, sink, diagram, guide, steps // _STEPS_PER_FIELD, rng
         )
@@ -128,12 +128,13 @@ class _Attempts:
 
     def _bound_then_sample(self, sink: int, steps: int, rng: np.random.Generator) -> Estimates:
         run, mixture = self._run, self._mixture
-        diagram = self._builder.diagram(sink, steps, run.settings.precision)
+        extra = _MORE_STEPS_WHEN_INDEPENDENT if len(mixture.weights) == 1 else 1
+        diagram = self._builder.diagram(sink, extra * steps, run.settings.precision)
         probability = diagram.variable_probability(mixture.probability)
         fails, unknown = diagram.masses(probability) * mixture.weights
         estimate = bounded(fails.sum(), unknown.sum())
         is_settled = run.is_enough([sink], run.estimates.at([sink]))[0]
-        most_samples = chunk_size(run, 1, 2 * steps * _STEP_NS)
+        most_samples = chunk_size(run, 1, 4 * steps * _STEP_NS)
         largest_batch = chunk_size(run, 1, _LONGEST_BATCH_NS)
         failures = samples = 0
         while not (is_settled or run.is_enough([sink], estimate)[0] or run.should_stop()):

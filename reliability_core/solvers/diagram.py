@@ -1,6 +1,7 @@
 """One sink's decision diagram: the states known to cut it off, known not to, and still unknown."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,13 @@ class Diagram:
     variable_of: IntArray
     step_probability: FloatArray
     dead: BoolArray
-    rules: list[tuple[bool, IntArray]] = field(default_factory=list)
+    log: IntArray | None = None
     system_runs: int = 0
+
+    @cached_property
+    def rules(self) -> list[tuple[bool, IntArray]]:
+        """Whether each is a route, and its variables. A long search keeps only its first ones."""
+        return [] if self.log is None else logged_rules(self.log)
 
     def variable_probability(
         self, of_components: FloatArray, which: IntArray | None = None
@@ -127,7 +133,7 @@ class RouteDiagrams:
         exact_steps = min(max(_EXACT_STEPS // len(run.sinks), _LEAST_EXACT_STEPS), steps)
         built = building.build_diagrams(
             self._routes,
-            *self._mixture,
+            *map(np.ascontiguousarray, self._mixture),
             self._marginal,
             run.sinks[sinks],
             2 * inside(1.0) * run.absolute_error[sinks],
@@ -154,6 +160,6 @@ class RouteDiagrams:
             chain_of[:count],
             np.zeros(chains),
             self._marginal[:count] == 1,
-            logged_rules(log),
+            log,
             int(tally[0, 2]),
         )

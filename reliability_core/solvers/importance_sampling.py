@@ -19,7 +19,7 @@ from reliability_core.solvers.run import Run
 _CENTRES = 48
 _UNSHIFTED_SHARE = 0.1  # Keeps every weight below ten.
 _BATCH = 1024
-_UNKNOWN_SAMPLES = 128
+_UNKNOWN_SAMPLES = 512
 _GUIDE_CASES = 24
 
 

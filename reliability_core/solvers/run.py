@@ -4,10 +4,12 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from threading import Event, Thread
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from reliability_core.arrays import IntArray, all_set, unpacked
 from reliability_core.dependence.mixture import Mixture
@@ -28,6 +30,12 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+@cache
+def _keep_blas_to_one_thread() -> None:
+    """Solvers already use every core, and BLAS's own threads would spin against them."""
+    threadpool_limits(1, user_api="blas")
+
+
 def kernel_seed(rng: np.random.Generator) -> int:
     return int(rng.integers(2**63))
 
@@ -45,6 +53,7 @@ class Run:
         cancel: Event | None = None,
         threads: int = 0,
     ) -> None:
+        _keep_blas_to_one_thread()
         self._started_s = time.perf_counter()
         self._cancel, self._closed = cancel or Event(), Event()
         self.problem, self.settings = problem, settings
@@ -110,7 +119,7 @@ class Run:
     def mixture_for(self, solver: str) -> Mixture:
         if not isinstance(self.dependence, Mixture):
             raise InputError(
-                f"{solver} cannot follow spatial correlation, or a shared term for each of several "
+                f"{solver} cannot follow spatial correlation, or a shared term for each of many "
                 "earthquakes. Use the solver auto, or the dependence 'independent'."
             )
         return self.dependence

@@ -31,7 +31,7 @@ def assert_shows(tab, network_name, lon, lat, magnitude):
     # A place with no neighbour, so that nothing else is drawn over it.
     lonely = next(sink for sink in result.values() if sink.name in ("Ware", "Newport Beach"))
     at = network.coordinates[network.node_ids.index(lonely.node)]
-    drawn = colours.colour(lonely.failure_probability, 6)
+    drawn = colours.colours_of([lonely.failure_probability], 6)[0]
     assert tab.colour_at(*at) == pytest.approx(tuple(bytes.fromhex(drawn[1:])), abs=2)
     for text in (lonely.name, odds(lonely.failure_probability), sink_interval(lonely)):
         expect(tab.hover(*at)).to_contain_text(text)

@@ -4,7 +4,7 @@ import pytest
 
 from quakereach.dashboard.view import View, from_link, opening_view, to_link
 from reliability_core import Earthquake, InputError, Scenario, SolverSettings, UniformShaking
-from tests.support.networks import CASES
+from tests.support.networks import NETWORKS
 
 VERSION_1_LINKS = {
     "v=1&network=la-gas&quake=-118.5,34.2,6.7,18.2,reverse&quake=-118,34,5&vs30=300&model=sp16"
@@ -50,7 +50,7 @@ def test_version_1_links_open_whole(query, view):
 
 
 def test_a_folder_is_offered_by_name_and_never_by_path(monkeypatch):
-    folder = CASES / "seven-link"
+    folder = NETWORKS / "seven-link"
     for key in (str(folder), f"folder:{folder}", "folder:seven-link"):
         with pytest.raises(InputError, match="no network"):
             from_link({"network": [key]})

@@ -1,7 +1,7 @@
 """The page's logic, without a browser."""
 
 from quakereach.dashboard import answer
-from tests.support.networks import CASES
+from tests.support.networks import NETWORKS
 from tests.support.pages import open_page, text, view, widget
 
 
@@ -60,7 +60,7 @@ def test_a_bad_link_is_explained_and_left_in_the_address_bar():
 
 
 def test_a_folder_with_no_classes_asks_for_one(monkeypatch):
-    monkeypatch.setenv("QUAKEREACH_NETWORKS", str(CASES / "seven-link"))
+    monkeypatch.setenv("QUAKEREACH_NETWORKS", str(NETWORKS / "seven-link"))
     page = open_page()
     assert "about 21 in 100" in text(page)
     widget(page.selectbox, "scenario").set_value("what_if").run()

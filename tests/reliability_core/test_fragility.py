@@ -95,7 +95,7 @@ def test_each_link_of_a_mixed_network_gets_its_own_class():
     scenario = {"earthquakes": [Earthquake(x=0, y=5, magnitude=7)], "model": "sp16"}
     network = make_network([(0, 0), (1, 0)], [(0, 1)] * 5, ["source", "sink"], False, classes)
     together = build_problem(network, Scenario(**scenario)).link_failure_probability.tolist()
-    assert together == [link_probability(name, **scenario) for name in classes]
+    assert together == pytest.approx([link_probability(name, **scenario) for name in classes])
     assert len(set(together)) == 5
     assert together[2] == 0
 

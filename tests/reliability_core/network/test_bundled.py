@@ -2,10 +2,10 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from reliability_core.network.one_way import one_way
 
 from reliability_core import load_network
 from reliability_core.basemap import nearest_town
+from reliability_core.network.changes import one_way
 from reliability_core.network.geometry import distances_km, points_along, segment_distances_km
 from reliability_core.paths import DATA_DIR
 from tools.build_la_gas import build
@@ -77,17 +77,19 @@ def test_distance_to_a_segment_on_a_plane_matches_shapely():
     ends[0] = starts[0]
     lines = shapely.linestrings(np.stack([starts, ends], axis=1))
     expected = shapely.distance(shapely.Point(1, 2), lines)
-    assert segment_distances_km(np.array([1, 2.0]), starts, ends, False) == pytest.approx(expected)
+    assert segment_distances_km(
+        np.array([1, 2.0]), starts, ends, shapely.length(lines), False
+    ) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("origin", [(-71.2, 42.4), (-60.0, 50.0), (108.8, -42.4)])
 def test_distance_to_a_segment_on_the_globe_matches_a_fine_search(origin):
-    _, starts, ends, _ = load_network("ema").segments
+    _, starts, ends, length_km = load_network("ema").segments
     origin = np.array(origin)
     along = [
         points_along(starts, ends, np.full(129, share), True) for share in np.linspace(0, 1, 600)
     ]
     expected = np.min([distances_km(origin, points, True) for points in along], axis=0)
-    assert segment_distances_km(origin, starts, ends, True) == pytest.approx(
+    assert segment_distances_km(origin, starts, ends, length_km, True) == pytest.approx(
         expected, rel=3e-3, abs=0.03
     )

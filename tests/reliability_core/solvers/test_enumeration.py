@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from reliability_core import Problem, SolverSettings, solve
-from reliability_core.solvers import auto, diagram
-from reliability_core.solvers.monte_carlo import NetworkSampler
+from reliability_core.solvers import auto, diagram, monte_carlo
 from reliability_core.solvers.run import Run
 from tests.support.networks import enumerated, grid, random_problem, route_lengths
 
@@ -72,13 +71,13 @@ def coverage(results_and_answers):
     return np.mean(covered)
 
 
-def test_monte_carlo_intervals_cover_95_percent():
+def test_monte_carlo_intervals_cover_95_percent(monkeypatch):
+    monkeypatch.setattr(monte_carlo, "_FIRST_CHUNK_NS", 20_000)
+
     def sample(seed):
         problem, expected = case(seed)
-        with closing(Run(problem, SolverSettings(seed=seed), None)) as run:
-            sampler = NetworkSampler(run)
-            sampler.draw_batch()
-            return {node: sampler.estimate(sink) for sink, node in enumerate(expected)}, expected
+        settings = SolverSettings(solver="monte-carlo", seed=seed, time_limit_s=1e-9)
+        return solve(problem, settings), expected
 
     assert 0.92 <= coverage(map(sample, SEEDS)) <= 0.985
 
@@ -87,8 +86,10 @@ def test_monte_carlo_intervals_cover_95_percent():
 @pytest.mark.parametrize("criterion", ["connected", "detour:2"])
 def test_intervals_cover_95_percent_though_sampling_stops_on_them(monkeypatch, solver, criterion):
     # So few steps that even this small network has to be sampled.
-    monkeypatch.setattr(auto, "_FIRST_MAP", auto._Effort(steps=40, samples=200))
-    monkeypatch.setattr(auto, "_FIRST_ROUND", auto._Effort(steps=40, samples=100_000))
+    monkeypatch.setattr(auto, "_first_diagrams", lambda *_: None)
+    monkeypatch.setattr(auto, "_FIRST_ROUND_STEPS", 100)
+    monkeypatch.setattr(auto, "_STEP_NS", 20_000)
+    monkeypatch.setattr(monte_carlo, "_FIRST_CHUNK_NS", 1)
     problem, expected = grid_case(criterion)
     results = [
         solve(problem, SolverSettings(solver=solver, seed=seed, precision=0.03, time_limit_s=600))
@@ -96,17 +97,6 @@ def test_intervals_cover_95_percent_though_sampling_stops_on_them(monkeypatch, s
     ]
     assert all(result.precision_met for result in results)
     assert 0.925 <= coverage((result, expected) for result in results) <= 0.98
-
-
-def test_a_full_diagram_falls_back_on_sampling(monkeypatch):
-    monkeypatch.setattr(sink_diagram, "_FIRST_CAPACITY", 16)
-    monkeypatch.setattr(sink_diagram, "_LARGEST_CAPACITY", 16)
-    problem, expected = grid_case("connected")
-    result = solve(problem, SolverSettings(precision=0.02, time_limit_s=600))
-    assert result["n8"].kind == "sampled"
-    assert {node: sink.failure_probability for node, sink in result.items()} == pytest.approx(
-        expected, rel=0.04
-    )
 
 
 def test_large_networks_start_with_samples_of_all_sinks(monkeypatch):

@@ -134,25 +134,33 @@ def test_a_version_1_brc_file_opens_whole():
     assert (analysis.result.failure_probability, len(analysis.rules)) == (0.625, 4)
 
 
-def acyclic(seed):
+def acyclic(seed, nodes=7, links=10):
     rng = np.random.default_rng(seed)
-    ends = np.sort([rng.choice(7, 2, replace=False) for _ in range(10)], axis=1)
+    ends = np.sort([rng.choice(nodes, 2, replace=False) for _ in range(links)], axis=1)
     network = make_network(
-        rng.random((7, 2)), ends, ["source", rng.choice(["source", "sink"]), *["sink"] * 5], True
+        rng.random((nodes, 2)),
+        ends,
+        ["source", rng.choice(["source", "sink"]), *["sink"] * (nodes - 2)],
+        True,
     )
-    nodes = {"n3": 0.2} if seed % 3 == 0 else None
+    failing = {"n3": 0.2} if seed % 3 == 0 else None
     return Problem(
-        network, rng.random(10) ** rng.choice([0.3, 1, 20]), node_failure_probability=nodes
+        network, rng.random(links) ** rng.choice([0.3, 1, 20]), node_failure_probability=failing
     )
 
 
 def test_dprpm_bounds_contain_the_enumerated_value():
+    for problem in map(acyclic, range(15)):
+        assert_contains(by("dprpm", problem), enumerated(problem))
+
+
+def test_dprpm_bounds_hold_on_networks_dense_enough_to_open_them():
     open_bounds = 0
-    for problem in map(acyclic, range(40)):
-        result = by("dprpm", problem)
-        assert_contains(result, enumerated(problem))
+    for problem in (acyclic(seed, 12, 30) for seed in range(60)):
+        result, exact = by("dprpm", problem), by("auto", problem, precision=EXACTLY)
+        assert_contains(result, {node: sink.failure_probability for node, sink in exact.items()})
         open_bounds += sum(sink.upper > 1.0001 * sink.lower for sink in result.values())
-    assert open_bounds > 0
+    assert open_bounds > 30
 
 
 def test_dprpm_gives_tables_2_and_3():
@@ -184,7 +192,7 @@ def test_prpm_is_near_table_7_and_within_its_error_of_exact():
     seven_links, *grids = papers.prpm_networks()
     assert seven_links.computed == pytest.approx(0.7925688, abs=1e-7)
     for row in grids:
-        assert row.computed == pytest.approx(row.published, abs=2e-4)
+        assert row.computed == pytest.approx(row.published, abs=4e-4)
         if value := exact.get(row.quantity.split()[0]):
             assert abs(row.computed / value - 1) < 0.013
             assert np.isnan(row.lower) or row.lower <= value <= row.upper

@@ -11,7 +11,7 @@ from reliability_core import (
     load_network,
     solve,
 )
-from tests.support.networks import CASES, grid, rows
+from tests.support.networks import CASES, NETWORKS, grid, rows
 
 EARTHQUAKES = {
     "m6_x40_y25": Earthquake(magnitude=6, x=40, y=25),
@@ -22,7 +22,8 @@ PATIENT = SolverSettings(time_limit_s=600)
 
 
 def link_probabilities(case):
-    table = rows(CASES / "ema-expected" / f"{case}.edges.csv")
+    folder = NETWORKS / "ema-benchmark" if case == "published" else CASES / "ema-expected"
+    table = rows(folder / f"{case}.edges.csv")
     return [float(row["failure_probability"]) for row in table]
 
 
@@ -30,7 +31,9 @@ def ema_problem(case):
     network = load_network("ema-benchmark")
     if case == "published":
         return Problem(network, link_probabilities(case))
-    return build_problem(network, Scenario(earthquakes=[EARTHQUAKES[case]]))
+    return build_problem(
+        network, Scenario(dependence="independent", earthquakes=[EARTHQUAKES[case]])
+    )
 
 
 @pytest.mark.parametrize("case", EARTHQUAKES)
@@ -77,7 +80,7 @@ def test_table_4_of_byun_ryu_and_straub():
     ("case", "expected"), [("seven-link", 1 - 0.7925688), ("max-flow", 0.0247682)]
 )
 def test_small_published_cases(case, expected):
-    problem = build_problem(load_network(CASES / case), Scenario())
+    problem = build_problem(load_network(case), Scenario())
     (sink,) = solve(problem, PATIENT.replace(precision=1e-7)).values()
     assert sink.failure_probability == pytest.approx(expected, abs=6e-8)
 

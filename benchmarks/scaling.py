@@ -1,0 +1,118 @@
+"""Time and memory against size: python -m benchmarks.scaling [PLOT.png]
+
+Square grids of roads over one area, with every node a sink, under one strong earthquake.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+from matplotlib.figure import Figure
+from streamlit.testing.v1 import AppTest
+
+from quakereach.dashboard import job
+from reliability_core.formats.files import write_all
+from reliability_core.formats.table import to_csv
+from reliability_core.network.generators import grid
+from reliability_core.solvers.warm_up import warm_up
+
+_SIDES = (23, 71, 224)  # About 1,000, 10,000 and 100,000 links.
+_EXTENT_KM = 100
+_SOURCE_EVERY = 20  # Nodes, each way.
+_CASES = {
+    "connected": [],
+    "detour:2": ["--criterion", "detour:2"],
+    "connected, spatial": ["--dependence", "spatial"],
+}
+_PAGE = Path(__file__).parents[1] / "pages" / "map.py"
+
+
+def write_grid(folder: Path, side: int) -> int:
+    network = grid(side, every_node_a_sink=True, spacing_km=_EXTENT_KM / (side - 1))
+    nodes = [
+        (node, x, y, "sink" if any(at % _SOURCE_EVERY for at in divmod(node, side)) else "source")
+        for node, (x, y) in enumerate(network.coordinates.tolist())
+    ]
+    edges = [(link, *ends, False, "HWB5") for link, ends in enumerate(network.link_ends.tolist())]
+    folder.mkdir()
+    write_all(
+        {
+            folder / "nodes.csv": to_csv(("id", "x", "y", "role"), nodes),
+            folder / "edges.csv": to_csv(("id", "from", "to", "directed", "fragility"), edges),
+        }
+    )
+    return len(edges)
+
+
+def run_command(folder: Path, options: list[str]) -> tuple[float, float, bool]:
+    """Seconds from the start of the process, its peak memory in MB, and whether it got there."""
+    out = folder.with_suffix(".csv")
+    shaking = ["--x", "50", "--y", "50", "--magnitude", "7.5", "--depth", "5"]
+    limits = ["--absolute-error", "0.01", "--time-limit", "300", "--out", str(out)]
+    started = time.perf_counter()
+    command = [sys.executable, "-m", "quakereach", "run", str(folder), *shaking, *limits, *options]
+    _, status, usage = os.wait4(subprocess.Popen(command, stderr=subprocess.DEVNULL).pid, 0)
+    seconds = time.perf_counter() - started
+    is_met = not status and all(
+        line.endswith("true,false") for line in out.read_text().splitlines()[1:]
+    )
+    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), is_met
+
+
+def time_page(folder: Path) -> None:
+    os.environ["QUAKEREACH_NETWORKS"] = str(folder)
+    page = AppTest.from_file(str(_PAGE), default_timeout=120)
+    for label, quake in (("on opening", "50,50,7.5,5"), ("after a click", "30,60,7.5,5")):
+        page.query_params.clear()
+        page.query_params.update(network=f"folder:{folder.name}", quake=quake)
+        started = time.perf_counter()
+        with patch.object(job, "refresh_until_finished"):
+            while not any("qr-total" in one.proto.body for one in page.run().get("html")):
+                if page.exception:
+                    sys.exit(page.exception[0].message)
+        print(f"First map on the page {label}: {time.perf_counter() - started:.2f} s")
+        page.session_state["jobs"]["map"].cancel.set()
+
+
+def plot(
+    links: list[int], measured: dict[str, list[tuple[float, float, bool]]], path: Path
+) -> None:
+    figure = Figure((8, 3.2), layout="constrained")
+    for column, (axes, title) in enumerate(
+        zip(figure.subplots(1, 2), ("Seconds", "Peak memory (MB)"), strict=True)
+    ):
+        for label, runs in measured.items():
+            axes.loglog(links, [run[column] for run in runs], "o-", label=label)
+        axes.set(xlabel="Links", ylabel=title)
+    axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    logging.disable(logging.WARNING)
+    with TemporaryDirectory() as scratch:
+        os.environ.update(QUAKEREACH_TILE_URL="off", QUAKEREACH_DATA_DIR=scratch)
+        folders = [Path(scratch, f"grid-{side}") for side in _SIDES]
+        links = list(map(write_grid, folders, _SIDES))
+        warm_up()
+        measured: dict[str, list[tuple[float, float, bool]]] = {}
+        for label, options in _CASES.items():
+            for count, folder in zip(links, folders, strict=True):
+                seconds, peak_mb, is_met = run = run_command(folder, options)
+                measured.setdefault(label, []).append(run)
+                print(
+                    f"{label}, {count:,} links: {seconds:.1f} s, {peak_mb:.0f} MB, 0.01 met: "
+                    f"{is_met}"
+                )
+        time_page(folders[1])
+    if sys.argv[1:]:
+        plot(links, measured, Path(sys.argv[1]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,5 +1,6 @@
 """A sweep's earthquakes on a Dask cluster, which redoes the work of any worker that it loses."""
 
+import logging
 import time
 import uuid
 from collections.abc import Iterator
@@ -23,11 +24,13 @@ _COUNT_WORKERS_EVERY_S = 2
 def cluster(address: str, study: Study) -> Iterator[Pool]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('A scheduler needs Dask: pip install "quakereach[cluster]"') from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError("The scheduler's address is empty. Give one such as tcp://HOST:8786.")
     try:
+        get_address_host_port(address)  # A client with a malformed address takes 20 s to close.
         client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
@@ -53,12 +56,23 @@ def cluster(address: str, study: Study) -> Iterator[Pool]:
         ) from None
     except (CancelledError, OSError, ImportError, RuntimeError) as error:
         raise InputError(
-            f"The cluster at {address} failed: {error!r}. The scheduler and every worker need "
-            f"QuakeReach installed. {RESUME}"
+            f"The cluster at {address} failed: {error!r}. Check that the scheduler is running, and "
+            f"that it and every worker have QuakeReach installed. {RESUME}"
         ) from None
     finally:
-        with suppress(OSError):
+        with suppress(OSError), _quiet():
             client.close(timeout=_CONNECT_TIMEOUT_S)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Closing a client that has lost its scheduler logs tracebacks that would bury the cause."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 class _Sealed:

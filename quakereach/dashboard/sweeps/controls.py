@@ -1,12 +1,13 @@
 """The Sweeps page's toolbar, and the sweep that it and the link ask for."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
 from quakereach.dashboard import catalogue, menus, state
 from quakereach.dashboard.look import toolbar
+from quakereach.dashboard.parts import parameter_choice, place_title
 from quakereach.dashboard.widgets import bound, choice, number
 from reliability_core import InputError, Network
 from reliability_core.analysis.loss import PLACES, weight_names
@@ -43,10 +44,8 @@ def _number(name: str, default: float) -> float | None:
     return as_number(state.parameter(name) or default)
 
 
-def _setter(name: str) -> Callable[[Any], None]:
-    return lambda value: state.set_parameters(
-        **{name: f"{value:g}" if isinstance(value, float) else value or None}
-    )
+def _set_number(name: str, value: float | None) -> None:
+    state.set_parameters(**{name: None if value is None else f"{value:g}"})
 
 
 def _choose_network(key: str) -> None:
@@ -58,7 +57,7 @@ def _parameter_choice(label: str, name: str, titles: dict[str, str], width: int)
     """A link's unknown value is shown as it is, so that choosing any other mends it."""
     value = state.parameter(name) or next(iter(titles))
     titles = titles if value in titles else titles | {value: value}
-    choice(label, titles, width=width, **bound(name, value, _setter(name)))
+    parameter_choice(label, titles, name, value, width=width)
 
 
 def show_controls(network: Network) -> None:
@@ -72,14 +71,16 @@ def show_controls(network: Network) -> None:
                 ("Magnitude", "magnitude", 0.1, catalogue.DEFAULT_MAGNITUDE),
                 ("Cells across", "cells", 5.0, DEFAULT_CELLS),
             ):
-                arguments = bound(f"sweep_{name}", _number(name, default), _setter(name))
+                arguments = bound(
+                    f"sweep_{name}", _number(name, default), partial(_set_number, name)
+                )
                 number(label, step, width=130, **arguments)
-            places = {network.node_ids[node]: network.node_names[node] for node in network.sinks}
+            places = {network.node_ids[node]: place_title(network, node) for node in network.sinks}
             by_name = dict(sorted(places.items(), key=lambda place: place[1]))
             _parameter_choice("Harm to", "place", {"": "The whole network"} | by_name, 220)
         weights = {name: name for name in weight_names(network)}
         if (len(weights) > 1 or state.parameter("weight")) and not _place():
-            _parameter_choice("Loss counts", "weight", weights, 130)
+            _parameter_choice("Loss is counted in", "weight", weights, 140)
         if _kind() == _CATALOGUE:
             with st.popover("Your catalogue", icon=":material/upload:"):
                 _catalogue_menu(network)
@@ -111,7 +112,7 @@ def _catalogue_menu(network: Network) -> None:
 
 
 def _place() -> str | None:
-    return state.parameter("place") if _kind() == _GRID else None
+    return (state.parameter("place") or None) if _kind() == _GRID else None
 
 
 def requested(network: Network) -> Request:

@@ -47,11 +47,11 @@ def exceedance_figure(description: Description, rates: Rates) -> go.Figure:
         ]
     )
     return figure.update_layout(
-        height=320,
+        height=275,
         margin={"l": 0, "r": 5, "t": 5, "b": 0},
         hovermode="x",
         legend={"x": 1, "xanchor": "right", "y": 1},
-        xaxis={"title": f"At least this many {unit}", "type": "log"},
+        xaxis={"title": f"At least this many {unit}", "type": "log", "minorloglabels": "complete"},
         yaxis={
             "title": "Times a year",
             "type": "log",

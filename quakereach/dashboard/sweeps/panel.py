@@ -34,7 +34,8 @@ def show_panel(request: Request, progress: Progress[Status]) -> None:
             criterion = study.description.question.models.criterion
             meaning = sentences.meaning_of_cut_off(criterion or study.network.profile.criterion)
             caveat = " ".join(study.network.profile.caveats[:1])
-            st.html(f'<p class="qr-small">{meaning} {escape(caveat)}</p>')
+            scope = "Ranges cover the calculation only, not the models."
+            st.html(f'<p class="qr-small">{scope} {meaning} {escape(caveat)}</p>')
         elif not progress.finished:
             notices("info", [working_on("the first earthquakes")])
         late = words.warnings(status.results, status.rates) if status and progress.finished else []

@@ -159,8 +159,9 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed(alone, 
         assert after.losses.tolist() == alone[0][:4]
 
 
-def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
+@pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch, scheme):
     monkeypatch.setattr("reliability_core.sweep.cluster._CONNECT_TIMEOUT_S", 0.2)
-    address = f"tcp://127.0.0.1:{free_port()}"
+    address = f"{scheme}://127.0.0.1:{free_port()}"
     with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
         run_sweep(strong_catalogue(1), tmp_path, partial(cluster, address))

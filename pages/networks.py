@@ -6,7 +6,7 @@ from quakereach.dashboard import state
 from quakereach.dashboard.look import open_page
 from quakereach.dashboard.networks import shelf, wizard
 from quakereach.dashboard.styles import add_styles
-from quakereach.dashboard.widgets import bullets, notices
+from quakereach.dashboard.widgets import bullets, notices, shown_errors
 from reliability_core.formats.files import LARGEST_FILE_MB
 from reliability_core.importing.layers import MOST_LINKS
 
@@ -30,5 +30,5 @@ else:
                 f"Up to {LARGEST_FILE_MB} MB a file, packed or unpacked, and {MOST_LINKS:,} links",
             ]
         )
-    with right:
+    with right, shown_errors():
         shelf.show_shelf()

@@ -38,17 +38,24 @@ def _folders() -> dict[str, Path]:
     return folders
 
 
+def _imported_titles() -> dict[str, str]:
+    try:
+        return user_library().network_titles()
+    except InputError:  # The other networks need no data folder, and the Networks page says why.
+        return {}
+
+
 def network_titles() -> dict[str, str]:
     """The user's own networks come first."""
     own = {key: key.removeprefix("folder:") for key in _folders()}
-    own |= user_library().network_titles()
+    own |= _imported_titles()
     return own | {key: profile.title for key, profile in NAMED.items()}
 
 
 def get_network(key: str) -> Network:
     if key in NAMED:
         return load_network(key)
-    if key in user_library().network_titles():
+    if key in _imported_titles():
         return user_library().project(key).network
     folder = _folders().get(key)
     if folder is None:

@@ -29,6 +29,7 @@ _CODE_PAGES = {
     "gb18030": "GB 18030",
     "cp950": "Big5",
     "cp949": "Windows-949 (Korean)",
+    "utf-8": "UTF-8 without its stray bytes",
 }
 
 
@@ -86,12 +87,15 @@ def read_text(source: Path | File) -> tuple[str, tuple[str, ...]]:
 
 def _guessed_code_page(content: bytes) -> str:
     """Accented letters come singly, and other scripts in runs. Only those can be told apart."""
+    as_utf_8 = content[: 2**20].decode(errors="replace")
+    if 0 < 2 * as_utf_8.count("\ufffd") <= len(re.findall("[^\0-\x7f\ufffd]", as_utf_8)):
+        return "utf-8"
     words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**20])
     if 2 * sum(bool(re.search(rb"[\x80-\xff]{3}", word)) for word in words) <= len(words):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join(words), cp_isolation=list(_CODE_PAGES)[1:]).best()
+    best = from_bytes(b" ".join(words), cp_isolation=list(_CODE_PAGES)[1:-1]).best()
     return best.encoding if best and best.encoding in _CODE_PAGES else "cp1252"
 
 

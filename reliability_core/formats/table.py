@@ -126,7 +126,7 @@ class _Grid(NamedTuple):
 
 
 def column_name(text: str) -> str:
-    return re.sub(r"[\s-]+", "_", text.strip().lower())
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
 
 
 def read_table(

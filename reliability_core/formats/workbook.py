@@ -17,7 +17,8 @@ def is_workbook(file: File) -> bool:
 def cell_text(value: object) -> str:
     """A stored value as a table would show it. Ids are often stored as floats, such as 7.0."""
     if isinstance(value, str):
-        return value.strip() if value.isascii() else value.strip().encode(errors="replace").decode()
+        text = value.rstrip("\0").strip()
+        return text if text.isascii() else text.encode(errors="replace").decode()
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):

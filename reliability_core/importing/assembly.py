@@ -33,6 +33,7 @@ from reliability_core.importing.topology import (
 from reliability_core.network.model import Network, Profile, Vertices
 
 _LENGTHS_AGREE_WITHIN = 3
+_LONGEST_TYPICAL_LINK_KM = 150
 
 
 def sheets_of(drawing: Drawing, recipe: Recipe) -> tuple[list[Sheet], list[Sheet], list[Layer]]:
@@ -75,7 +76,7 @@ def assemble(drawing: Drawing, recipe: Recipe) -> tuple[Network, Report]:
     ground, links, nodes = _placed(link_sheets, node_sheets, recipe, report)
     links = attributes.in_use(links, report)
     named = [bool(one.text("from") and one.text("to")) for one in links.records]
-    if all(named) or any(sheet.layer.geometry is None for sheet in link_sheets):
+    if all(named) or all(sheet.layer.geometry is None for sheet in link_sheets):
         mesh = by_ids(links, nodes, ground.metres_per_unit, report)
         if recipe.join_crossings or recipe.snap_m != Recipe().snap_m:
             report.warnings.append(
@@ -199,5 +200,10 @@ def _checked_against_lengths(network: Network, recipe: Recipe, report: Report) -
         report.warnings.append(
             f"Links are drawn {1 / ratio:,.3g} times as long as the file states. The coordinates "
             "may be schematic (give the CRS as plane), or the CRS or the unit of length is wrong."
+        )
+    elif not ratio and np.median(drawn_km) > _LONGEST_TYPICAL_LINK_KM:
+        report.warnings.append(
+            f"A typical link is {np.median(drawn_km):,.0f} km long. If it should not be, the "
+            "coordinates may be schematic (give the CRS as plane), or the CRS is wrong."
         )
     return network

@@ -10,7 +10,7 @@ import shapely
 
 from reliability_core.arrays import BoolArray, FloatArray, frozen
 from reliability_core.errors import InputError
-from reliability_core.formats.table import NO, YES
+from reliability_core.formats.table import NO, YES, column_name
 from reliability_core.fragility.classes import class_name, class_names
 from reliability_core.importing.columns import Record
 from reliability_core.importing.recipe import Recipe, Report
@@ -21,8 +21,8 @@ _KM_PER_UNIT = {"length_km": 1, "length_m": 1e-3, "length_ft": 0.3048e-3}
 # As OpenStreetMap, Geofabrik and Esri write them. Geofabrik's F and T are told apart by its B.
 _FORWARDS, _BACKWARDS, _BOTH_WAYS = (*YES, "ft"), ("-1", "tf"), (*NO, "", "b", "both", "nan")
 _ROLE_WORDS = {
-    "source": ("source", "supply", "reservoir", "gate station"),
-    "sink": ("sink", "demand", "customer", "consumer", "place", "load", "regulator station"),
+    "source": ("source", "supply", "reservoir", "gate_station"),
+    "sink": ("sink", "demand", "customer", "consumer", "place", "load", "regulator_station"),
     "junction": ("junction", "connection", ""),
 }
 _ROLE_OF = {word: role for role, words in _ROLE_WORDS.items() for word in words}
@@ -153,7 +153,7 @@ def of_nodes(
             node_of[id(record.row)] = node
             names[node] = record.text("name") or names[node]
             word = record.text("role")
-            role = read_as[word] = _ROLE_OF.get(word.lower().replace("_", " "), "junction")
+            role = read_as[word] = _ROLE_OF.get(column_name(word).strip("."), "junction")
             roles[node] = min(roles[node], role, key=ROLES.index)
             if (value := record.text("node_fragility")).lower() in classes:
                 fragility[node] = classes[value.lower()]

@@ -47,14 +47,15 @@ class Mesh:
 
 def unique_ids(wanted: Sequence[str], prefix: str) -> list[str]:
     """An empty id gets the prefix and its position. A repeat gets ~2, ~3 and so on."""
-    taken, used, ids = set(wanted), Counter[str](), []
+    taken, stated, ids = set(wanted), set(), []
+    copies: dict[str, int] = defaultdict(lambda: 1)
     for position, name in enumerate(wanted, 1):
         base = new = name or f"{prefix}{position}"
-        used[base] += 1
-        if used[base] > 1 or (not name and base in taken):
-            used[base] = max(used[base], 2)
-            while (new := f"{base}~{used[base]}") in taken:
-                used[base] += 1
+        if not name or name in stated:
+            while new in taken:
+                copies[base] += 1
+                new = f"{base}~{copies[base]}"
+        stated.add(name)
         taken.add(new)
         ids.append(new)
     return ids

@@ -87,7 +87,7 @@ def load_network(name_or_path: str | Path) -> Network:
 
 
 def is_table_folder(path: Path) -> bool:
-    return any(os.path.exists(path / name) for name in ("nodes.csv", "edges.csv"))
+    return all(os.path.exists(path / name) for name in ("nodes.csv", "edges.csv"))
 
 
 def _find_bundled(name: str) -> Network | None:

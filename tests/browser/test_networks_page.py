@@ -1,0 +1,47 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.drawings import TOWN
+from tools.local_server import serve
+
+pytestmark = pytest.mark.browser
+
+PREVIEW_PIXEL = """(at) => {
+    const view = quakereachMaps.preview, box = view.root.getBoundingClientRect();
+    const { x, y } = view.map.project(at);
+    return [box.x + x, box.y + y];
+}"""
+
+
+def test_from_an_upload_to_a_briefing_and_back_after_a_restart(visit, browser, tmp_path):
+    kept = {"QUAKEREACH_DATA_DIR": str(tmp_path / "kept")}
+    with serve(environment=kept) as server:
+        user = visit(f"{server.url}/networks")
+        page = user.page
+        upload = {"name": TOWN.name, "mimeType": "application/json", "buffer": TOWN.content}
+        page.locator("input[type=file]").set_input_files(upload)
+        expect(page.locator(".qr-draft")).to_contain_text("3 links, 0 sources, 2 places")
+        page.wait_for_function("() => window.quakereachMaps?.preview?.root.dataset.revision")
+        page.mouse.click(*page.evaluate(PREVIEW_PIXEL, [-118.3, 34]))
+        expect(page.locator(".qr-draft")).to_contain_text("1 source,")
+        user.choose("Fragility of links", "Pipe: hazus-brittle")
+        expect(page.get_by_role("button", name="Save and map it")).to_be_enabled()
+        page.get_by_role("button", name="Save and map it").click()
+        headline, places = user.settle().headline.inner_text(), user.download("Places CSV")
+        assert [place["name"] for place in places] == ["<b>x</b> $y$", "'=1+1"]
+        user.menu("Export")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Briefing").click()
+        download.value.save_as(tmp_path / "briefing.html")
+        link = page.url.removeprefix(server.url)
+        page.close()
+
+    with browser.new_context(offline=True) as offline:
+        briefing = offline.new_page()
+        briefing.goto((tmp_path / "briefing.html").as_uri())
+        expect(briefing.locator("h1")).to_have_text(headline)
+        expect(briefing.get_by_role("cell", name="<b>x</b> $y$", exact=True)).to_be_visible()
+        assert briefing.evaluate("document.images[0].naturalWidth") > 1000
+
+    with serve(environment=kept) as server:
+        assert visit(server.url + link).settle().download("Places CSV") == places

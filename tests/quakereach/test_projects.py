@@ -1,0 +1,135 @@
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+
+from quakereach import projects
+from quakereach.dashboard import catalogue
+from quakereach.dashboard.networks.draft import Draft
+from quakereach.library import Library, user_library
+from quakereach.live.mapping import event_map
+from quakereach.live.store import user_store
+from reliability_core import InputError, Scenario, UniformShaking, load_network
+from reliability_core.formats.files import File
+from reliability_core.formats.project_file import Project, project_bytes, read_project
+from reliability_core.network.bundled import NAMED
+from reliability_core.pipeline import problem_of
+from tests.support import pages
+from tests.support.drawings import TOWN, assert_same_network, zipped
+from tests.support.networks import SAVED
+
+SAMPLE = SAVED / "project-v1.quakereach"
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_a_project_keeps_all_of_a_network(name):
+    network = load_network(name)
+    assert_same_network(read_project(File("a", project_bytes(Project(network)))).network, network)
+
+
+def test_a_project_reopens_to_the_same_numbers(command):
+    arguments = "run ema --pga 0.4 --solver monte-carlo --seed 7 --absolute-error 0.02 --one-way"
+    expected = command(arguments)[1]
+    assert command(f"{arguments} --out a.quakereach")[0] == 0
+    assert command("run a.quakereach")[1] == expected
+    assert command("run a.quakereach --seed 8")[1] != expected
+
+
+def test_a_version_1_project_opens_whole_and_saves_the_same(command):
+    project = read_project(SAMPLE)
+    key = projects.take_in(project)
+    network, store = catalogue.get_network(key), user_store()
+    assert (network.link_ids, project.settings.seed) == (("e1", "e2", "e3"), 7)
+    assert list(user_library().scenarios(key)) == ["Mild", "<b>Severe</b>"]
+    (latest,) = store.latest(key)
+    reports = [(one.report.note, one.undone) for one in store.reports(latest.event_key, key)]
+    assert (latest.number, reports) == (3, [("leak", False), ("", True)])
+    exposure, _ = event_map(store, latest, key, network, Scenario())
+    assert (exposure.shakemap.version, problem_of(exposure).link_failure_probability[0]) == ("1", 1)
+    again = projects.gather(key, network, project.scenario, project.settings)
+    assert replace(again, network=None) == replace(project, network=None)
+    assert command("run --scenario Mild", SAMPLE)[1] == command("run --pga 0.1", SAMPLE)[1]
+
+
+def test_opening_twice_overwrites_nothing_and_deleting_takes_only_one():
+    first, second = (projects.take_in(read_project(SAMPLE)) for _ in range(2))
+    assert user_library().network_titles() == {second: "Town (2)", first: "Town"}
+    user_library().delete_network(first)
+    assert (user_library().scenarios(first), len(user_library().scenarios(second))) == ({}, 2)
+    with pytest.raises(InputError, match="no network"):
+        catalogue.get_network(first)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda saved: saved.update(version=2), "upgrade QuakeReach"),
+        (lambda saved: saved.update(format="other"), "not a QuakeReach project"),
+        (lambda saved: saved["network"]["link_ends"][0].__setitem__(0, 99), "link ends"),
+        (lambda saved: saved["network"]["directed"].pop(), "links do not add up"),
+        (lambda saved: saved["settings"].update(solver="guess"), "Unknown solver"),
+        (lambda saved: None, "ShakeMap is missing"),
+    ],
+)
+def test_a_damaged_project_is_refused_and_leaves_nothing(damage, message):
+    with zipfile.ZipFile(SAMPLE) as archive:
+        saved = json.loads(archive.read("project.json"))
+    damage(saved)
+    with pytest.raises(InputError, match=message):
+        projects.take_in(read_project(zipped({"project.json": json.dumps(saved)})))
+    assert not user_library().network_titles()
+
+
+def test_a_version_2_library_opens_whole(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "library.sqlite")) as connection:
+        connection.executescript((SAVED / "library-v2.sql").read_text(encoding="utf-8"))
+    library = Library(tmp_path / "library.sqlite")
+    (key,) = library.network_titles()
+    assert_same_network(library.project(key).network, read_project(SAMPLE).network)
+    assert library.scenarios(key)["Mild"] == Scenario(uniform=UniformShaking(pga_g=0.1))
+
+
+def test_clicks_give_and_take_roles_and_outlast_rejoining():
+    draft = Draft()
+    draft.add_files([TOWN])
+    assert len(draft.lacking()) == 2
+    draft.toggle(0)
+    draft.change_recipe(snap_m=20, fragility="ala-pvc")
+    assert (draft.lacking(), draft.finished().roles) == ([], ("source", "junction", "sink", "sink"))
+    draft.click_role = "sink"
+    draft.toggle(2)
+    assert draft.finished().roles[2] == "junction"
+    draft.toggle(2)
+    draft.set_places("all")
+    assert draft.finished().roles == ("source", "sink", "sink", "sink")
+
+
+def test_the_page_asks_for_a_crs_and_columns_and_takes_own_curves():
+    draft, page = Draft(), pages.open_page("networks")
+    links, nodes = b"a,b,material\n1,2,*CI*\n", b"id,x,y\n1,139.7,35.7\n2,139.8,35.7\n"
+    draft.add_files([File("l.csv", links), File("n.csv", nodes)])
+    page.session_state["draft"] = draft
+    assert "Say which they are" in pages.text(page.run())
+    pages.widget(page.selectbox, "import_column_from").set_value("a").run()
+    pages.widget(page.selectbox, "import_column_to").set_value("b").run()
+    assert "does not say what its coordinates are" in pages.text(page)
+    assert "1 link, 0 sources" in pages.text(pages.press(page, "Longitude and latitude"))
+    page.text_input("import_typed").set_value("1").run()
+    next(box for box in page.text_input if box.label == "Curve name").set_value("old")
+    pages.press(page, "Add the curve")
+    assert draft.finished().fragility == ("old",)
+    assert pages.widget(page.selectbox, "import_model").options[0] == "Suggested: BSSA14"
+    pages.widget(page.selectbox, "import_class_0").set_value("ala-pvc").run()
+    assert draft.finished().fragility == ("ala-pvc",)
+
+
+def test_the_presentation_steps_through_saved_scenarios():
+    page = pages.open_page("present", network=projects.take_in(read_project(SAMPLE)))
+    assert "Mild <small>Town · 1 of 2" in pages.text(page)
+    assert "shook at 0.1 g" in pages.text(page)
+    assert "&lt;b&gt;Severe&lt;/b&gt;" in pages.text(pages.press(page, "Next"))
+    assert "shook at 0.8 g" in pages.text(page)
+    assert not page.selectbox

@@ -19,7 +19,7 @@ Work = Callable[[Callable[[Outcome], None], Event], Outcome]
 # Most first results come well within this, which saves drawing a page with none.
 _FIRST_RESULT_WAIT_S = 0.7
 # Most jobs end this soon after their first result, which saves drawing the page twice.
-_FINISH_WAIT_S = 0.02
+_FINISH_WAIT_S = 0.005
 _REFRESH_S = 0.4
 # With nothing new to show, running the page would take time from the compiler.
 _REFRESH_WITH_NO_RESULT_S = 2

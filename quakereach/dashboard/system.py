@@ -61,7 +61,7 @@ def loss_tab(problem: Problem, weight: str, settings: SolverSettings) -> None:
         if len(likely := np.flatnonzero(chance.value >= level) if level < 1 else [0]):
             at = likely[-1]
             span = f"{odds.lower_odds(chance.lower[at])} to {odds.upper_odds(chance.upper[at])}"
-            lines.append(f"{losses[at]:,.6g} {weight} or more: {span}.")
+            lines.append(f"A loss of {losses[at]:,.6g} or more: {span}.")
     bullets(dict.fromkeys(lines))
     st.caption(
         f"From {samples:,} samples, with 95% intervals. Rarer losses than these are not seen."

@@ -1,5 +1,8 @@
 """The controls above the map. The everyday ones are in view, and the rest in menus."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import get_args
 
 import streamlit as st
@@ -19,6 +22,13 @@ _DEFAULT_PLANE = {"strike_deg": 0.0, "dip_deg": 60.0}
 
 
 def show_toolbar(network: Network) -> None:
+    with toolbar_around(network):
+        pass
+
+
+@contextmanager
+def toolbar_around(network: Network) -> Iterator[None]:
+    """What is inside reaches the browser before the menus' contents, which are slow to build."""
     view = state.view()
     scenario = view.scenario
     with toolbar():
@@ -31,16 +41,22 @@ def show_toolbar(network: Network) -> None:
             _uniform_controls(scenario.uniform)
         else:
             st.space("stretch")
+        contents = {
+            "Shocks": partial(_shock_menu, scenario.earthquakes),
+            "Saved": partial(saved.saved_menu, view),
+            "Models": partial(menus.models_menu, network, view),
+            "Map": partial(menus.map_menu, view),
+        }
         with st.container(horizontal=True, width="content", gap="xsmall"):
-            if scenario.earthquakes:
-                with st.popover("Shocks"):
-                    _shock_menu(scenario.earthquakes)
-            with st.popover("Saved"):
-                saved.saved_menu(view)
-            with st.popover("Models"):
-                menus.models_menu(network, view)
-            with st.popover("Map"):
-                menus.map_menu(view)
+            popovers = {
+                title: st.popover(title)
+                for title in contents
+                if title != "Shocks" or scenario.earthquakes
+            }
+    yield
+    for title, popover in popovers.items():
+        with popover:
+            contents[title]()
 
 
 def _scenario_choice(network: Network, scenario: Scenario) -> None:

@@ -181,7 +181,11 @@ def by_dependence(answer: Answer, sink: int) -> None:
             "Links' shaking": list(found),
             "Chance": list(map(odds.sink_odds, found.values())),
             "Range": list(map(odds.sink_interval, found.values())),
-        }
+        },
+        column_config={
+            name: st.column_config.TextColumn(width=px)
+            for name, px in (("Links' shaking", 125), ("Chance", 110), ("Range", 290))
+        },
     )
 
 

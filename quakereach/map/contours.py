@@ -10,9 +10,9 @@ from reliability_core.exposure import Exposure
 from reliability_core.hazard.ground_motion import Measure
 
 _LEVELS = {"g": (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2), "cm/s": (1, 2, 5, 10, 20, 50, 100, 200)}
-_GRID_SIDE = 130
+_GRID_SIDE = 90
 _MARGIN_SHARE = 0.25
-_SHORTEST_LINE_POINTS = 8  # A ShakeMap has many specks, which would only be clutter.
+_SHORTEST_LINE_POINTS = 6  # A ShakeMap has many specks, which would only be clutter.
 
 
 def shaking_contours(exposure: Exposure, measure: Measure) -> list[dict[str, Any]]:

@@ -2,9 +2,11 @@
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import Delaunay, QhullError
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from reliability_core.arrays import FloatArray, IntArray
+
+_OUTLINE_MARKS = 1000
 
 
 def interpolation_weights(known: FloatArray, wanted: FloatArray) -> csr_array:
@@ -40,13 +42,13 @@ def _nearest_on_outline(
     known: FloatArray, outline: IntArray, wanted: FloatArray
 ) -> tuple[IntArray, FloatArray]:
     """For each point, the ends of the nearest side, and how far along it the nearest point is."""
-    least = np.full(len(wanted), np.inf)
-    ends, share = np.zeros((len(wanted), 2), np.int64), np.zeros(len(wanted))
-    for side in outline:
-        start, end = known[side]
-        along, offset = end - start, wanted - start
-        side_share = np.clip(offset @ along / (along @ along or 1), 0, 1)
-        distance = np.hypot(*(offset - side_share[:, None] * along).T)
-        nearer = distance < least
-        least[nearer], ends[nearer], share[nearer] = distance[nearer], side, side_share[nearer]
-    return ends, share
+    starts, sides = known[outline[:, 0]], known[outline[:, 1]] - known[outline[:, 0]]
+    # Marks along the outline tell which side is nearest, without trying every side at every point.
+    lengths = np.hypot(*sides.T)
+    counts = 1 + (_OUTLINE_MARKS * lengths / (lengths.sum() or 1)).astype(int)
+    side_of = np.repeat(np.arange(len(sides)), counts)
+    along = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+    marks = KDTree(starts[side_of] + along[:, None] * sides[side_of])
+    nearest = side_of[marks.query(wanted)[1]]
+    share = ((wanted - starts[nearest]) * sides[nearest]).sum(axis=1)
+    return outline[nearest], np.clip(share / np.maximum(lengths[nearest] ** 2, 1e-300), 0, 1)

@@ -1,6 +1,6 @@
 """Components that are independent only once a whole field of residuals is known.
 
-This covers spatial correlation and three or more earthquakes, where a quadrature would be too large.
+This covers spatial correlation and three or more earthquakes, which outgrow a quadrature.
 A point is an array of standard normals: for each shock, its shared term and then one per site.
 """
 

@@ -133,7 +133,8 @@ class RouteDiagrams:
         exact_steps = min(max(_EXACT_STEPS // len(run.sinks), _LEAST_EXACT_STEPS), steps)
         built = building.build_diagrams(
             self._routes,
-            *map(np.ascontiguousarray, self._mixture),
+            self._mixture.weights,
+            np.ascontiguousarray(self._mixture.probability),
             self._marginal,
             run.sinks[sinks],
             2 * inside(1.0) * run.absolute_error[sinks],

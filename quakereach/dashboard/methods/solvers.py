@@ -86,31 +86,27 @@ def show_solvers(exposure: Exposure, settings: SolverSettings) -> None:
     if not histories:
         return
     results = {solver: history[-1] for solver, history in histories.items()}
-    table(
-        {
-            "Solver": list(results),
-            "Time (s)": [
-                f"{result.elapsed_s:.3f}" + " (limit)" * result.cut_short
-                for result in results.values()
-            ],
-            "System-function runs, over all places": [
-                f"{sum(sink.system_runs for sink in result.values()):,}"
-                for result in results.values()
-            ],
-            "Reached": [sentences.progress(result, settings) for result in results.values()],
-        }
-    )
     network, first = exposure.network, next(iter(results.values()))
     nodes = sorted(
         first,
         key=lambda node: -odds.shown_probability(first[node]) * (not first[node].cut_off_before),
     )[:_MOST_ROWS]
-    left, right = st.columns([0.62, 0.38])
+    left, right = st.columns(2, gap="medium")
     with left:
-        columns = {"Place": [place_title(network, network.node_index[node]) for node in nodes]}
-        for solver, result in results.items():
-            columns[solver] = [_cell(result, node) for node in nodes]
-        table(columns, height=400)
+        table(
+            {
+                "Solver": list(results),
+                "Time (s)": [
+                    f"{result.elapsed_s:.3f}" + " (limit)" * result.cut_short
+                    for result in results.values()
+                ],
+                "System-function runs, over all places": [
+                    f"{sum(sink.system_runs for sink in result.values()):,}"
+                    for result in results.values()
+                ],
+                "Reached": [sentences.progress(result, settings) for result in results.values()],
+            }
+        )
     with right:
         node = st.selectbox(
             "Convergence at",
@@ -124,8 +120,12 @@ def show_solvers(exposure: Exposure, settings: SolverSettings) -> None:
             for solver, history in histories.items()
         }
         charts.show_chart(
-            series, "Seconds", "Chance cut off", log="xy", height=320, key="convergence"
+            series, "Seconds", "Chance cut off", log="xy", height=210, key="convergence"
         )
+    columns = {"Place": [place_title(network, network.node_index[node]) for node in nodes]}
+    for solver, result in results.items():
+        columns[solver] = [_cell(result, node) for node in nodes]
+    table(columns, height=400)
 
 
 def _cell(result: Result, node: str) -> str:

@@ -121,7 +121,7 @@ def _network(axes: Axes, outcome: Outcome, marks: Sequence[Mark]) -> None:
     link, points = network.vertices
     lines = np.split(_drawn(network, points), np.flatnonzero(np.diff(link)) + 1)
     nodes = _drawn(network, network.coordinates)
-    scale = float(np.clip(12 / math.sqrt(len(nodes)), 0.2, 1))
+    scale = float(np.clip(12 / math.sqrt(len(nodes)), 0.4, 1))
 
     def shade(probability: Sequence[float] | FloatArray) -> FloatArray:
         return colours.PALETTE[np.rint(colours.level(probability, floor_decades)).astype(int)] / 255

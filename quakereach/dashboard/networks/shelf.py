@@ -41,7 +41,7 @@ def show_shelf() -> None:
             with st.container(width=110):
                 project_button(key, title, partial(_whole_project, key), "Project file")
             with st.popover("Delete", key=f"deleting_{key}"):
-                st.caption("Its scenarios and field reports go with it. A project file keeps them.")
+                st.caption("You lose its scenarios and field reports too. A project keeps them.")
                 st.button(
                     "Delete for good", key=f"delete_{key}", on_click=guarded(partial(_delete, key))
                 )

@@ -53,9 +53,11 @@ def is_right(name: str, clicked: list[float], scene: dict[str, Any]) -> bool:
 
 
 class MapTab:
-    def __init__(self, browser: Browser, url: str, network: str) -> None:
+    def __init__(
+        self, browser: Browser, url: str, network: str, size_px: tuple[int, int] = (1440, 900)
+    ) -> None:
         self.network = network
-        self.page: Page = browser.new_page(viewport={"width": 1440, "height": 900})
+        self.page: Page = browser.new_page(viewport={"width": size_px[0], "height": size_px[1]})
         self.page.set_default_timeout(1000 * TIMEOUT_S)
         self.page.goto(f"{url}/?{LINK}{network}")
         self.settle()

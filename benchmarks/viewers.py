@@ -17,6 +17,8 @@ from reliability_core.solvers.run import core_count
 from reliability_core.solvers.warm_up import warm_up
 from tools.local_server import Server, chromium, serve
 
+# Small, because with no graphics card the tabs' drawing takes the cores from the server.
+_WINDOW_PX = (1100, 640)
 _LEAD_S = 1.5
 # Playwright works one tab at a time, so each tab clicks by its own timer.
 _CLICK_AT = """([[clientX, clientY], atMs]) => {
@@ -41,7 +43,10 @@ def tabs_at_once(server: Server, count: int, rounds: int) -> bool:
     print(f"{count} Chromium tabs clicking at once", flush=True)
     rng, all_right = np.random.default_rng(0), True
     with chromium() as browser:
-        tabs = [MapTab(browser, server.url, _network(viewer)) for viewer in range(count)]
+        tabs, started_s = [], time.time()
+        for viewer in range(count):
+            tabs.append(MapTab(browser, server.url, _network(viewer), _WINDOW_PX))
+            print(f"  {len(tabs)} open after {time.time() - started_s:.0f} s", flush=True)
         for _ in range(rounds):
             pixels = [tab.open_ground(rng) for tab in tabs]
             at_s = time.time() + _LEAD_S

@@ -11,6 +11,7 @@ from quakereach.cli.launch import launch
 from quakereach.cli.run import run
 from quakereach.cli.sweep import sweep
 from quakereach.cli.watch import watch
+from quakereach.memory import share_heap_between_threads
 from reliability_core import InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -37,6 +38,7 @@ def dashboard(
     if show_version:
         typer.echo(version("quakereach"))
     elif context.invoked_subcommand is None:
+        share_heap_between_threads()
         launch(address, port, open_browser=not no_browser, folders=network or [])
 
 

@@ -7,7 +7,7 @@ run: .venv/.run
 	$(BIN)/quakereach $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -17,6 +17,9 @@ lint: .venv/.dev
 benchmark: .venv/.dev
 	$(BIN)/python -m benchmarks.map_speed
 	$(BIN)/python -m benchmarks.start_time
+	$(BIN)/python -m benchmarks.methods_speed
+	$(BIN)/python -m benchmarks.sweep_speed
+	$(BIN)/python -m benchmarks.scaling
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "QuakeReach needs Python 3.11 or later. Name one: make PYTHON=python3.12")'

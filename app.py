@@ -1,7 +1,5 @@
 """The dashboard's entry point: streamlit run app.py"""
 
-from pathlib import Path
-
 import streamlit as st
 
 _PAGES = {
@@ -18,11 +16,7 @@ _PAGES = {
 
 pages = [
     st.Page("pages/map.py", title="Map", default=True, url_path="home"),
-    *(
-        st.Page(f"pages/{name}.py", title=title)
-        for name, title in _PAGES.items()
-        if (Path(__file__).parent / "pages" / f"{name}.py").exists()
-    ),
+    *(st.Page(f"pages/{name}.py", title=title) for name, title in _PAGES.items()),
     # The default page answers only at the root, and links to /map must work too.
     st.Page("pages/map.py", title="Map", visibility="hidden"),
 ]

@@ -184,6 +184,8 @@ class Exposure:
         is_small = len(ln_gain) <= MOST_DENSE_SITES and not self._forced.observed.any()
         if len(responses) == 2 and self.range_km == 0 and is_small:
             return two_term_mixture(responses[0], responses[1], self._forced)
+        if self.range_km == 0:
+            responses = [one.without_own_scatter() for one in responses]
         return Latent(responses, field_of(self.network, self.range_km), self._forced)
 
     def _own_probability(self) -> FloatArray:

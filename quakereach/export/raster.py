@@ -6,7 +6,7 @@ import numpy as np
 
 from quakereach.export.outcome import Outcome
 from quakereach.map.frame import frame_of
-from quakereach.map.surface import _canvas
+from quakereach.map.surface import canvas_of
 from quakereach.odds import shown_probability
 from reliability_core import InputError
 from reliability_core.analysis.totals import supplied_sinks
@@ -27,7 +27,7 @@ def geotiff(outcome: Outcome) -> bytes:
     network, sinks = outcome.problem.network, supplied_sinks(outcome.result)
     if not sinks:
         raise InputError("No source reaches any place, so there is no surface to export.")
-    canvas = _canvas(network, tuple(sink.node for sink in sinks))
+    canvas = canvas_of(network, tuple(sink.node for sink in sinks))
     at_places = np.maximum([shown_probability(sink) for sink in sinks], _LEAST_PROBABILITY)
     values = np.full(canvas.painted.shape, np.nan, np.float32)
     values[canvas.painted] = np.exp(canvas.weights @ np.log(at_places)).clip(0, 1)

@@ -40,7 +40,7 @@ class _Grid(NamedTuple):
         return from_mercator(self.north_west + clockwise_px * self.deg_per_px)
 
 
-class _Canvas(NamedTuple):
+class Canvas(NamedTuple):
     grid: _Grid
     painted: BoolArray
     weights: csr_array
@@ -61,7 +61,7 @@ def painted_surface(
     network: Network, node_ids: tuple[str, ...], at_nodes: FloatArray, palette: list[str]
 ) -> dict[str, Any]:
     """From each node's position in a palette."""
-    canvas = _canvas(network, node_ids)
+    canvas = canvas_of(network, node_ids)
     levels = np.full(canvas.painted.shape, _TRANSPARENT, np.uint8)
     levels[canvas.painted] = np.rint(canvas.weights @ at_nodes)
 
@@ -77,7 +77,7 @@ def painted_surface(
 
 
 @lru_cache(maxsize=4)
-def _canvas(network: Network, node_ids: tuple[str, ...]) -> _Canvas:
+def canvas_of(network: Network, node_ids: tuple[str, ...]) -> Canvas:
     lon_lat = frame_of(network).to_map(network.coordinates)
     low, high, margin_deg = padded_box(to_mercator(lon_lat), _NEIGHBOURHOOD_SHARE)
     deg_per_px = float((high - low).max()) / _LONGER_SIDE_PX
@@ -99,7 +99,7 @@ def _canvas(network: Network, node_ids: tuple[str, ...]) -> _Canvas:
     rows, columns = np.nonzero(painted)
     known_px = node_px[[network.node_index[node] for node in node_ids]]
     weights = interpolation_weights(known_px, np.column_stack([columns + 0.5, rows + 0.5]))
-    return _Canvas(grid, painted, weights)
+    return Canvas(grid, painted, weights)
 
 
 def _land_mask(network: Network, grid: _Grid) -> BoolArray:

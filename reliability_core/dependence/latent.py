@@ -15,7 +15,9 @@ from reliability_core.dependence.field import Field
 from reliability_core.dependence.mixture import Forced, Mixture, one_term_mixture
 from reliability_core.fragility.response import Response, any_of
 
-_ASCENT_STEPS = 40
+_HOT_SPOTS, _WELL_COVERED = 32, 0.8
+_STRENGTHS = np.array([1.0, 3.0, 4.7, 6.2, 7.7])  # In standard deviations.
+_ASCENT_STEPS = 25
 _LARGEST_PULL = 12.0
 _CANDIDATES_PER_DRAW = 8
 # Values in the sample that the effect of field reports is estimated from.
@@ -110,13 +112,46 @@ class Latent:
         """Each component's failure probability in each shock alone, before any report."""
         return np.array([response.averaged() for response in self.responses])
 
-    def guide(self, spatial_share: float = 0.0) -> Mixture:
-        """A stand-in with one term, which also takes this share of the within-event variance."""
-        responses = [
-            one._replace(shared=np.sqrt(one.shared**2 + spatial_share * (1 - one.shared**2)))
-            for one in self.responses
-        ]
-        return one_term_mixture(responses, self.forced)
+    def guide(self) -> Mixture:
+        """A stand-in with one term for all the shocks, and no spatial correlation."""
+        return one_term_mixture(self.responses, self.forced)
+
+    @cached_property
+    def hot_spots(self) -> tuple[Mixture, FloatArray]:
+        """Cases of unusually strong shaking around sites all over the network, and a point for each.
+
+        A tight cluster of links can be far likelier to fail together than their own probabilities
+        suggest. A search guided by these cases finds such cuts wherever they are.
+        """
+        shocks, count = self._stacked.shared.shape
+        chances, points, log_weights = [], [], []
+        for shock, response in enumerate(self.responses):
+            covered = np.zeros(count)
+            for _ in range(max(_HOT_SPOTS // shocks, 1)):
+                site = int(np.where(response.slope > 0, covered, np.inf).argmin())
+                alone = np.eye(1, count, site)
+                axis = np.zeros((1, *self.shape))
+                axis[0, shock, 0] = response.shared[site]
+                axis[0, shock, 1:] = self.field.apply_transposed(alone) * np.sqrt(
+                    1 - response.shared[site] ** 2
+                )
+                correlation = self.residuals(axis)[0, shock].clip(0, 1)
+                # With its root as the loading, the site's neighbours are as alike as they really are.
+                near = response.averaged(
+                    np.outer(_STRENGTHS, np.sqrt(correlation)), np.sqrt(1 - correlation)
+                )
+                chance = any_of([near, *np.delete(self.by_shock, shock, axis=0)])
+                chances.append(self.forced.applied(chance))
+                points.append(_STRENGTHS[:, None, None] * axis + self.likeliest_given_reports)
+                log_weights.append(
+                    self.forced.log_likelihood(chance[:, self.forced.observed]) - _STRENGTHS**2 / 2
+                )
+                covered = np.maximum(covered, correlation)
+                if covered.min(initial=1, where=response.slope > 0) > _WELL_COVERED:
+                    break
+        log_weight = np.concatenate(log_weights)
+        weights = np.exp(log_weight - logsumexp(log_weight))
+        return Mixture(weights, np.ascontiguousarray(np.vstack(chances).T)), np.vstack(points)
 
     def likeliest_points(
         self, count: int, group: IntArray, shock: IntArray, component: IntArray

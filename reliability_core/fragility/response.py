@@ -59,6 +59,16 @@ class Response(NamedTuple):
             probability[..., self.is_rate] = np.minimum(total, 1.0)
         return probability
 
+    def without_own_scatter(self) -> "Response":
+        """The same chances when only the shared term is drawn: a curve widens to take the rest."""
+        widening = np.where(self.is_rate, 1, np.sqrt(1 + self.slope**2 * (1 - self.shared**2)))
+        return self._replace(
+            offset=self.offset / widening,
+            slope=np.where(self.is_rate, self.slope, self.slope * self.shared / widening),
+            shared=np.where(self.is_rate, self.shared, 1.0),
+            per_ln_shaking=self.per_ln_shaking / widening,
+        )
+
     def log_chance(self, residual: FloatArray, failed: BoolArray) -> tuple[FloatArray, FloatArray]:
         """Of each component being in the given state, and its derivative in the residual."""
         x = np.clip(self.offset + self.slope * residual, -300, _LARGEST_LN_RATE)

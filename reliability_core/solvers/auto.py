@@ -30,7 +30,7 @@ _STEP_NS = 25
 _STEPS_PER_FIELD = 12
 _SINKS_PER_TASK = 12
 _LONGEST_BATCH_NS = 30_000_000
-_GUIDE_SPATIAL_SHARE = 0.5
+_GUIDED_PRECISION = 1e-3  # Hot spots overstate the probability, so aim well inside it.
 
 # Sinks times components. Past this, even one quick diagram per sink is too slow for a first map.
 _LARGE_NETWORK = 250_000
@@ -102,10 +102,13 @@ class _Attempts:
         dependence = run.dependence
         self.gives_bounds = isinstance(dependence, Mixture) and not run.system.is_continuous
         if not isinstance(dependence, Mixture):
-            dependence = dependence.guide(_GUIDE_SPATIAL_SHARE)
+            dependence = (
+                dependence.hot_spots[0]
+                if len(run.network.component_ids) <= MOST_DENSE_SITES
+                else dependence.guide()
+            )
         self._mixture = dependence
         self._builder: Builder = diagram_builder(run, dependence)
-        self._guides: dict[int, Mixture] = {}
         self._subsets: dict[int, SinkSubsets] = {}
 
     def attempt(self, sink: int, steps: int) -> Estimates | None:
@@ -118,11 +121,8 @@ class _Attempts:
         rng = run.random_stream(_STREAM, sink, steps)
         if self.gives_bounds:
             return self._bound_then_sample(sink, steps, rng)
-        guide = self._guides.get(sink, self._mixture)
-        diagram = diagram_builder(run, guide).diagram(sink, steps // 8, run.settings.precision)
-        estimate, self._guides[sink] = importance_sampling.estimate(
-            run, sink, diagram, guide, steps // _STEPS_PER_FIELD, rng
-        )
+        diagram = self._builder.diagram(sink, steps // 2, _GUIDED_PRECISION)
+        estimate = importance_sampling.estimate(run, sink, diagram, steps // _STEPS_PER_FIELD, rng)
         run.system_runs[sink] += diagram.system_runs
         return estimate
 

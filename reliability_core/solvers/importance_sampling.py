@@ -8,19 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from reliability_core.arrays import FloatArray
+from reliability_core.arrays import FloatArray, IntArray
 from reliability_core.dependence.latent import Latent
-from reliability_core.dependence.mixture import Mixture
 from reliability_core.solvers.diagram import Diagram
 from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, from_mean
 from reliability_core.solvers.kernels.diagram import FAILS, SURVIVES
 from reliability_core.solvers.run import Run
 
-_CENTRES = 48
-_UNSHIFTED_SHARE = 0.1  # Keeps every weight below ten.
+_CUTS_TRIED, _CENTRES, _DOUBTFUL_CENTRES = 120, 80, 16
+# Beside a share of 1 for the cuts. The unshifted one keeps every weight bounded.
+_UNSHIFTED_SHARE, _DOUBTFUL_SHARE = 0.1, 0.2
 _BATCH = 1024
 _UNKNOWN_SAMPLES = 512
-_GUIDE_CASES = 24
 
 
 class _Proposal(NamedTuple):
@@ -39,22 +38,33 @@ class _Proposal(NamedTuple):
         return points, -peak - np.log(np.exp(closeness - peak[:, None]) @ self.shares + 1e-300)
 
 
-def _proposal(
-    latent: Latent, diagram: Diagram, guide: Mixture, rng: np.random.Generator
-) -> _Proposal:
-    unshifted = latent.likeliest_given_reports[None]
-    cuts = [variables for survives, variables in diagram.rules if not survives]
-    if not cuts:
-        return _Proposal(unshifted, np.ones(1))
+def _proposal(latent: Latent, diagram: Diagram, rng: np.random.Generator) -> _Proposal:
+    """Around the known cuts, around hot spots that may hide others, and around no shift at all."""
+    guide, spots = latent.hot_spots
     probability = diagram.variable_probability(guide.probability)
-    chance = np.sqrt([probability[cut].prod(axis=0) @ guide.weights for cut in cuts]) + 1e-300
-    likeliest = np.argsort(-chance)[: _CENTRES // 2]
-    picked = np.append(likeliest, rng.choice(len(cuts), _CENTRES // 2, p=chance / chance.sum()))
+    doubt = np.sqrt(diagram.masses(probability)[1] * guide.weights) + 1e-300
+    doubtful = np.argsort(-doubt)[:_DOUBTFUL_CENTRES]
+    parts = [
+        (latent.likeliest_given_reports[None], np.array([_UNSHIFTED_SHARE])),
+        (spots[doubtful], _DOUBTFUL_SHARE * doubt[doubtful] / doubt[doubtful].sum()),
+    ]
+    if cuts := [variables for survives, variables in diagram.rules if not survives]:
+        chance = np.sqrt([probability[cut].prod(axis=0) @ guide.weights for cut in cuts]) + 1e-300
+        repeated = rng.choice(len(cuts), _CENTRES // 2, p=chance / chance.sum())
+        picked = [cuts[cut] for cut in (*np.argsort(-chance)[:_CUTS_TRIED], *repeated)]
+        parts.append(_around_cuts(latent, diagram, picked, rng))
+    centres, shares = map(np.concatenate, zip(*parts, strict=True))
+    return _Proposal(centres, shares / shares.sum())
+
+
+def _around_cuts(
+    latent: Latent, diagram: Diagram, cuts: list[IntArray], rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
     # A variable fails through any one of its components, in any one shock.
     odds = np.log(latent.by_shock * ~latent.forced.failed + 1e-300)
     ways = set()
-    for cut in picked:
-        members = diagram.variable_of == cuts[cut][:, None]
+    for cut in cuts:
+        members = diagram.variable_of == cut[:, None]
         noisy = odds + rng.gumbel(size=odds.shape)
         chosen = (
             np.where(members[:, None], noisy, -np.inf)
@@ -64,23 +74,25 @@ def _proposal(
         ways.add(tuple(chosen[members.any(axis=1)].tolist()))
     listed = sorted(ways)
     group = np.repeat(np.arange(len(listed)), [len(way) for way in listed])
-    shock, component = np.unravel_index(np.array(sum(listed, ()), np.int64), odds.shape)
+    shock, component = np.unravel_index(
+        np.array([one for way in listed for one in way], np.int64), odds.shape
+    )
     centres, log_density = latent.likeliest_points(len(listed), group, shock, component)
+    kept = np.argsort(-log_density)[:_CENTRES]
     # Flattened, because the density at a peak is only a rough guide to the mass around it.
-    shares = np.exp(0.7 * log_density - logsumexp(0.7 * log_density)) * (1 - _UNSHIFTED_SHARE)
-    return _Proposal(np.vstack([centres, unshifted]), np.append(shares, 1 - shares.sum()))
+    flattened = 0.6 * log_density[kept]
+    return centres[kept], np.exp(flattened - logsumexp(flattened))
 
 
 def estimate(
-    run: Run, sink: int, diagram: Diagram, guide: Mixture, samples: int, rng: np.random.Generator
-) -> tuple[Estimates, Mixture]:
-    """Also returns the fields that mattered most, as a guide for a better diagram."""
+    run: Run, sink: int, diagram: Diagram, samples: int, rng: np.random.Generator
+) -> Estimates:
     latent = run.dependence
     assert isinstance(latent, Latent)
     if diagram.root in (FAILS, SURVIVES):
-        return bounded(float(diagram.root == FAILS), 0.0), guide
+        return bounded(float(diagram.root == FAILS), 0.0)
     diagram.compact()
-    proposal, relevant = _proposal(latent, diagram, guide, rng), diagram.variable_of >= 0
+    proposal, relevant = _proposal(latent, diagram, rng), diagram.variable_of >= 0
     log_evidence, evidence_variance = latent.evidence
     batches, failures = list[FloatArray](), list[int]()
     while True:
@@ -105,13 +117,7 @@ def estimate(
             or len(batches) * _BATCH >= samples
             or run.should_stop()
         ):
-            break
-    share = batches[-1].sum(axis=0) + 1e-300
-    cases = rng.choice(_BATCH, _GUIDE_CASES, p=share / share.sum())
-    weights = 1 / np.maximum(masses.sum(axis=0)[cases], 1e-200)
-    # The first guide stays in, so that nothing which can fail looks as if it cannot.
-    fields = np.column_stack([latent.probability(residuals[cases]).T, latent.marginal])
-    return result, Mixture(np.append(weights, weights.min() * 1e-6) / weights.sum(), fields)
+            return result
 
 
 def _summary(batches: FloatArray, failures: np.ndarray, evidence_variance: float) -> Estimates:

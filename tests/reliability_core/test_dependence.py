@@ -14,6 +14,7 @@ from reliability_core import (
     load_network,
     solve,
 )
+from reliability_core.analysis.explanation import solve_sink
 from reliability_core.dependence.field import NeighbourField
 from reliability_core.dependence.mixture import one_term_mixture
 from reliability_core.exposure import Exposure
@@ -200,3 +201,19 @@ def test_a_split_that_no_model_gives_is_an_assumption():
         return any("gives no split" in text for text in build_problem(SMALL, scenario).assumptions)
 
     assert list(map(says_assumed, ("campbell2003", "bssa14", "sp16"))) == [False, False, True]
+
+
+def test_a_tight_cluster_of_sturdy_links_is_not_overlooked():
+    """By the links' own probabilities it is an unlikely cut, yet it is the likeliest."""
+    earthquake = Earthquake(lon=-71.16, lat=42.33, magnitude=6, depth_km=5)
+    problem = build_problem(
+        load_network("ema"), Scenario(earthquakes=[earthquake], dependence="spatial")
+    )
+    sink = problem.network.sinks.tolist().index(problem.network.node_index["n30"])
+    ours, check = (
+        solve_sink(
+            problem, sink, SolverSettings(solver=solver, precision=precision, time_limit_s=600)
+        )
+        for solver, precision in (("auto", 0.05), ("subset", 1))
+    )
+    assert check.lower < ours.failure_probability < check.upper < 1e-9

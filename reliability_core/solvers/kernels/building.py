@@ -28,7 +28,7 @@ from reliability_core.solvers.kernels.search import (
 from reliability_core.solvers.kernels.system import System, new_search
 from reliability_core.solvers.kernels.weighing import add_in_series, leaf_masses
 
-_LOG_LENGTH = 8192
+_LOG_LENGTH = 32_768
 _SHORTEST_SLICE_STEPS = 1000
 _LONGEST_SLICE_STEPS = 2_000_000  # Some tens of milliseconds between looks at `stop`.
 # Certain bounds are worth more than an interval, so those this near the goal get more steps.

@@ -118,7 +118,7 @@ class Latent:
 
     @cached_property
     def hot_spots(self) -> tuple[Mixture, FloatArray]:
-        """Cases of unusually strong shaking around sites all over the network, and a point for each.
+        """Cases of very strong shaking around sites all over the network, and a point for each.
 
         A tight cluster of links can be far likelier to fail together than their own probabilities
         suggest. A search guided by these cases finds such cuts wherever they are.
@@ -136,7 +136,7 @@ class Latent:
                     1 - response.shared[site] ** 2
                 )
                 correlation = self.residuals(axis)[0, shock].clip(0, 1)
-                # With its root as the loading, the site's neighbours are as alike as they really are.
+                # With its root as the loading, the site's neighbours are about as alike as in truth.
                 near = response.averaged(
                     np.outer(_STRENGTHS, np.sqrt(correlation)), np.sqrt(1 - correlation)
                 )

@@ -27,7 +27,7 @@ def main() -> None:
         "repaint": ("repaint", [options.clicks]),
     }
 
-    print(f"{core_count()} cores. Each peer uses one.", flush=True)
+    print(f"{core_count()} cores", flush=True)
     warm_up()
     failed = []
     for part in options.only or parts:

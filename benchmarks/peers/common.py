@@ -73,9 +73,9 @@ def overlaps(sink: SinkResult, lower: float, upper: float) -> bool:
 
 
 def print_ratio(peer: str, theirs: Timing, ours: Timing, target: int) -> None:
-    """The peers use one core, so their CPU time is their time on a quiet machine."""
-    ratio = theirs.cpu_s / ours.wall_s
-    print(f"  {peer}: {theirs.cpu_s:.2f} s of CPU")
+    """A peer gets the lesser of its clocks, so that neither load nor its threads flatter us."""
+    ratio = min(theirs) / ours.wall_s
+    print(f"  {peer}: {theirs.wall_s:.2f} s ({theirs.cpu_s:.2f} s of CPU)")
     print(f"  QuakeReach: {1e3 * ours.wall_s:.1f} ms ({1e3 * ours.cpu_s:.1f} ms of CPU)")
     print(
         f"  Ratio: {ratio:,.0f} (CPU for CPU: {theirs.cpu_s / ours.cpu_s:,.0f}). "

@@ -45,7 +45,7 @@ def compare() -> bool:
         ours.append(our_timing)
         theirs.append(their_timing)
         print(
-            f"  M{earthquake.magnitude:g}: {their_timing.cpu_s:.2f} s against "
+            f"  M{earthquake.magnitude:g}: {min(their_timing):.2f} s against "
             f"{1e3 * our_timing.wall_s:.1f} ms"
         )
         compared += len(result)

@@ -9,6 +9,7 @@ import typer
 
 from quakereach.cli.launch import launch
 from quakereach.cli.run import run
+from quakereach.cli.small_worlds import small_worlds
 from quakereach.cli.sweep import sweep
 from quakereach.cli.watch import watch
 from quakereach.memory import share_heap_between_threads
@@ -18,6 +19,7 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 app.command()(run)
 app.command()(sweep)
 app.command()(watch)
+app.command()(small_worlds)
 
 
 @app.callback(invoke_without_command=True)
@@ -30,7 +32,9 @@ def dashboard(
     address: Annotated[str, typer.Option(help="Where to listen. There is no login.")] = "127.0.0.1",
     network: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FOLDER", help="Add a folder of tables to the page. Repeatable."),
+        typer.Option(
+            metavar="PATH", help="Add a network's folder or file to the page. Repeatable."
+        ),
     ] = None,
     show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:

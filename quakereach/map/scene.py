@@ -12,7 +12,7 @@ from quakereach.map import colours
 from quakereach.map.contours import shaking_contours
 from quakereach.map.frame import frame_of
 from quakereach.map.marks import Mark, exposure_marks, mark_features, mark_keys, rupture_features
-from quakereach.map.surface import surface_image
+from quakereach.map.surface import coast_fits, surface_image
 from quakereach.odds import odds, shown_probability, sink_interval, sink_odds
 from reliability_core import Network, Problem, Result, Scenario, SinkResult
 from reliability_core.exposure import Exposure
@@ -49,6 +49,7 @@ def build_scene(
     ruptures = rupture_features(exposure) if problem else []
     scene: dict[str, Any] = {
         "geographic": network.geographic,
+        "coastFits": coast_fits(network),
         "kmPerDeg": frame.km_per_deg,
         "nodes": frame.to_map(network.coordinates).round(6).tolist(),
         "epicentres": _epicentres(exposure),

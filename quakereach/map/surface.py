@@ -93,7 +93,7 @@ def canvas_of(network: Network, node_ids: tuple[str, ...]) -> Canvas:
     ).tolist():
         pen.line(segment, fill=0)
     painted = distance_transform_edt(np.array(background)) < margin_deg / deg_per_px
-    if network.geographic:
+    if coast_fits(network):
         painted &= _land_mask(network, grid)
 
     rows, columns = np.nonzero(painted)
@@ -102,12 +102,17 @@ def canvas_of(network: Network, node_ids: tuple[str, ...]) -> Canvas:
     return Canvas(grid, painted, weights)
 
 
+@lru_cache(maxsize=8)
+def coast_fits(network: Network) -> bool:
+    """The world outline is coarse. Where it would put nodes at sea it is no guide to the shore."""
+    points = network.coordinates
+    return network.geographic and bool(
+        region_of(points) or shapely.contains_xy(land(None), *points.T).all()
+    )
+
+
 def _land_mask(network: Network, grid: _Grid) -> BoolArray:
-    region = region_of(network.coordinates)
-    polygons = land(region)
-    # The world outline is coarse. Where it would put nodes at sea it is no guide to the shore.
-    if not region and not shapely.contains_xy(polygons, *network.coordinates.T).all():
-        return np.ones(grid.size_px[::-1], np.bool_)
+    polygons = land(region_of(network.coordinates))
     image = Image.new("1", grid.size_px, 0)
     pen = ImageDraw.Draw(image)
     (west, north), _, (east, south), _ = grid.corners()

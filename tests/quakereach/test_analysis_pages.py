@@ -110,3 +110,9 @@ def test_generation_at_risk_leaves_out_distant_plants():
     shown = text(open_page("system", network="la-gas", pga="0.35", weight="MW"))
     assert f"lose its gas: {figure(expected_mw)} MW" in shown
     assert f"Left out: {len(far)} plants" in shown
+
+
+def test_the_small_worlds_command_writes_both_curves(command, tmp_path):
+    assert command("small-worlds --side 3 --shortcuts 0 --realisations 2 --out curve.csv")[0] == 0
+    curve = rows(tmp_path / "curve.csv")
+    assert float(curve[0]["torus"]) < float(curve[0]["ring"]) < float(curve[-1]["ring"])

@@ -20,7 +20,7 @@ function mapStyle(scene) {
     contours: { type: "geojson", data: NOTHING },
     marks: { type: "geojson", data: NOTHING },
   };
-  const colour = scene.geographic ? SEA : LAND;
+  const colour = scene.coastFits ? SEA : LAND;
   const ground = [{ id: "sea", type: "background", paint: { "background-color": colour } }];
   const outlines = [];
   const towns = [];
@@ -31,7 +31,7 @@ function mapStyle(scene) {
   const fill = (id, fillColour, data) =>
     layer(id, data, "fill", { paint: { "fill-color": fillColour, "fill-antialias": false } });
 
-  if (scene.geographic) {
+  if (scene.coastFits) {
     ground.push(fill(scene.worldLand, LAND));
     for (const [region, bounds] of Object.entries(scene.regions)) {
       // The coarse world coast would show through the detailed one.

@@ -9,7 +9,11 @@ const isDark = ({ colour }, palette) => palette.indexOf(colour) > 0.7 * palette.
 
 const pathOf = ({ ends, bends = [] }, nodes) => [nodes[ends[0]], ...bends, nodes[ends[1]]];
 
-function trace(name, points, rest) {
+// Plotly stacks a trace wrongly if it starts empty, so an empty one gets a speck at the pole.
+const OUT_OF_SIGHT = [[0, -89.9], [0.001, -89.9]];
+
+function trace(name, given, rest) {
+  const points = given.length ? given : OUT_OF_SIGHT;
   const lon = points.map((point) => point?.[0] ?? null);
   const lat = points.map((point) => point?.[1] ?? null);
   return { type: "scattermap", name, lon, lat, hoverinfo: "skip", ...rest };

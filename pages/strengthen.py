@@ -74,7 +74,7 @@ after_marks = [
     )
 ]
 before = current_answer(
-    Exposure(network, strengthen.unchanged(view.scenario)), view.settings, "before"
+    Exposure(network, view.scenario._without_changes()), view.settings, "before"
 )
 after = before if exposure == before.exposure else current_answer(exposure, view.settings)
 

@@ -50,6 +50,10 @@ class Scenario(Value):
     added_links: tuple[tuple[str, str], ...] = ()
     added_sources: tuple[str, ...] = ()
 
+    def _without_changes(self) -> Self:
+        """With the network as it really is."""
+        return self.replace(strengthened=(), closed=(), added_links=(), added_sources=())
+
     @field_validator("model")
     @classmethod
     def _known_model(cls, name: str | None) -> str | None:

@@ -4,6 +4,7 @@ import sys
 
 import typer
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
@@ -14,12 +15,20 @@ from reliability_core.formats.probabilities import sinks_csv
 
 
 def solve_with_progress(problem: Problem, settings: SolverSettings) -> Result:
-    with Console(stderr=True).status("Starting (the first run compiles the solvers)") as status:
-        return solve(
-            problem,
-            settings,
-            on_progress=lambda result: status.update(sentences.progress(result, settings)),
-        )
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Starting (the first run compiles the solvers)", total=None)
+
+        def show(result: Result) -> None:
+            met = sum(sink.precision_met for sink in result.values())
+            bar.update(
+                task,
+                description=sentences.progress(result, settings),
+                completed=met,
+                total=len(result),
+            )
+
+        return solve(problem, settings, on_progress=show)
 
 
 def print_sinks(result: Result) -> None:

@@ -2,12 +2,14 @@
 
 import sys
 from pathlib import Path
+from threading import Event, Timer
 from typing import Annotated
 
 from rich.console import Console
 from rich.progress import Progress
 from typer import Option
 
+from quakereach.cli.report import say
 from reliability_core.analysis.small_worlds import RelativeCurve, relative_curve
 from reliability_core.formats.files import check_writable, write_all
 from reliability_core.formats.table import to_csv
@@ -22,6 +24,7 @@ def small_worlds(
     ] = None,
     realisations: Annotated[int, Option(help="Networks of each kind for each k.")] = 200,
     seed: Annotated[int, Option(min=0)] = 0,
+    time_limit: Annotated[float, Option(min=0, help="In seconds, for each k.")] = 600,
     out: Annotated[Path | None, Option(help="A .csv file.")] = None,
 ) -> None:
     """Compare small-world rings and toruses by maximum flow, with Subset Simulation."""
@@ -31,9 +34,21 @@ def small_worlds(
     with Progress(console=Console(stderr=True), transient=True) as progress:
         task = progress.add_task("Networks", total=len(counts) * realisations)
         for count in counts:
+            cancel = Event()
+            timer = Timer(time_limit, cancel.set)
+            timer.daemon = True
+            timer.start()
             curve = relative_curve(
-                side, count, realisations, seed, on_realisation=lambda: progress.advance(task)
+                side,
+                count,
+                realisations,
+                seed,
+                cancel,
+                on_realisation=lambda: progress.advance(task),
             )
+            timer.cancel()
+            if cancel.is_set():
+                say(f"Time ran out at k = {count}, so its errors are those of fewer networks.")
             rows += [(count, *map(float, values)) for values in zip(*curve[1:], strict=True)]
     text = to_csv(("shortcuts", "threshold", *RelativeCurve._fields[2:]), rows)
     write_all({out: text}) if out else sys.stdout.write(text)

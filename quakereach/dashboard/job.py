@@ -1,6 +1,7 @@
 """Work that runs behind a page, so that the page can show each better result."""
 
 import logging
+import time
 from collections.abc import Callable
 from threading import Event, Thread
 from typing import Generic, NamedTuple, TypeVar
@@ -23,6 +24,8 @@ _FINISH_WAIT_S = 0.005
 _REFRESH_S = 0.4
 # With nothing new to show, running the page would take time from the compiler.
 _REFRESH_WITH_NO_RESULT_S = 2
+# An open page asks after its job far more often than this. A closed one must not hold the cores.
+_UNWATCHED_S = 20.0
 
 
 class Progress(NamedTuple, Generic[Outcome]):
@@ -37,11 +40,21 @@ class Job(Generic[Outcome]):
         self.has_answer = Event()
         self.finished = Event()
         self.cancel = Event()
+        self.was_dropped = False
+        self._asked_s = time.monotonic()
         self._result: Outcome | None = None
         self._error: str | None = None
         Thread(target=self._run, args=(work,), name="job", daemon=True).start()
+        Thread(target=self._drop_if_unwatched, name="job minder", daemon=True).start()
+
+    def _drop_if_unwatched(self) -> None:
+        while not self.finished.wait(_UNWATCHED_S / 4):
+            if time.monotonic() - self._asked_s > _UNWATCHED_S:
+                self.was_dropped = True
+                self.cancel.set()
 
     def progress(self) -> Progress[Outcome]:
+        self._asked_s = time.monotonic()
         finished = self.finished.is_set()  # Read first: once set, the result is the last.
         return Progress(self._result, self._error, finished)
 
@@ -67,7 +80,7 @@ def in_background(slot: str, question: object, work: Work[Outcome]) -> Progress[
     """A tab has one job in each slot. A changed question abandons the work on the last one."""
     jobs = st.session_state.setdefault("jobs", {})
     job = jobs.get(slot)
-    if not job or job.question != question:
+    if not job or job.question != question or job.was_dropped:
         if job:
             job.cancel.set()
         job = jobs[slot] = Job(question, work)

@@ -23,10 +23,6 @@ _ACTIONS = {
 }
 
 
-def unchanged(scenario: Scenario) -> Scenario:
-    return scenario.replace(**dict.fromkeys(_ACTIONS, ()))
-
-
 def with_changes_of(scenario: Scenario, changed: Scenario) -> Scenario:
     """Its own changes stay, and the other's are added."""
     merged = {
@@ -193,4 +189,4 @@ def by_hand_tab(network: Network, scenario: Scenario) -> None:
         chosen = st.selectbox(f"Changes so far ({len(changes)})", changes, format_func=title)
         with st.container(horizontal=True):
             st.button("Undo this one", on_click=guarded(lambda: _toggle(*chosen)))
-            st.button("Undo all", on_click=lambda: state.open_scenario(unchanged(scenario)))
+            st.button("Undo all", on_click=lambda: state.open_scenario(scenario._without_changes()))

@@ -21,11 +21,11 @@ class EventMap(NamedTuple):
 def event_map(
     store: Store, version: Version, network_key: str, network: Network, models: Scenario
 ) -> EventMap:
-    """`models` gives everything but the shaking and the reports."""
+    """`models` gives everything but the shaking and the reports. What-if changes are dropped."""
     situation = version.situation
     reports = store.standing_reports(version.event_key, network_key)
     usable = [report for report in reports if report.link in network.link_index]
-    scenario = models.replace(
+    scenario = models._without_changes().replace(
         earthquakes=[situation.earthquake], uniform=None, confirmed_failed=(), confirmed_working=()
     )
     exposure = Exposure(network, with_reports(scenario, usable), store.shakemap(situation))

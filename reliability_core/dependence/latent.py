@@ -136,7 +136,7 @@ class Latent:
                     1 - response.shared[site] ** 2
                 )
                 correlation = self.residuals(axis)[0, shock].clip(0, 1)
-                # With its root as the loading, the site's neighbours are about as alike as in truth.
+                # Its root as the loading makes the site's neighbours about as alike as they are.
                 near = response.averaged(
                     np.outer(_STRENGTHS, np.sqrt(correlation)), np.sqrt(1 - correlation)
                 )

@@ -1,9 +1,10 @@
 """The default solver: BRC's rules in a decision diagram per sink, then samples of what is left.
 
-It works in rounds of growing effort. Each round samples the whole network if that would settle
-some sinks, and builds a fresh diagram for every sink still open, so memory holds one diagram per
-core and no sink can starve the others. Effort is counted in steps, not seconds, so that a seed
-fixes the result.
+Plain connectivity on a narrow two-way network is exact at once, by `frontier`. Otherwise it works
+in rounds of growing effort. Each round samples the whole network if that would settle some sinks,
+and builds a fresh diagram for every sink still open, so memory holds one diagram per core and no
+sink can starve the others. Effort is counted in steps, not seconds, so that a seed fixes the
+result.
 """
 
 from collections.abc import Iterator
@@ -17,15 +18,18 @@ from reliability_core.dependence.mixture import Mixture
 from reliability_core.solvers import importance_sampling
 from reliability_core.solvers.diagram import RouteDiagrams, has_compiled_diagrams
 from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, sampled
+from reliability_core.solvers.frontier import exact_failure
 from reliability_core.solvers.general_diagram import Builder, diagram_builder
 from reliability_core.solvers.monte_carlo import NetworkSampler, chunk_size, sample_cost_ns
 from reliability_core.solvers.run import Run
 from reliability_core.solvers.subset import SinkSubsets
+from reliability_core.solvers.systems import RouteSystem
 
 _FIRST_MAP_STEPS = 4_000
 _FIRST_ROUND_STEPS = 100_000
 _MORE_STEPS_WHEN_INDEPENDENT = 3  # Then bounds are usually in reach, and each step is cheaper.
 _GROWTH_PER_ROUND = 4
+_LAST_GROWING_ROUND = 15  # Keeps the steps within 64 bits.
 _STEP_NS = 25
 _STEPS_PER_FIELD = 12
 _SINKS_PER_TASK = 12
@@ -39,6 +43,12 @@ _STREAM = 1
 
 def improve(run: Run) -> Iterator[None]:
     dependence, components = run.dependence, len(run.network.component_ids)
+    if isinstance(dependence, Mixture) and _is_plain_connectivity(run):
+        exact, sinks = exact_failure(run.network, dependence), run.open_sinks()
+        if exact is not None:
+            run.put(sinks, bounded(exact[sinks], 0.0))
+            yield
+            return
     is_small = len(run.sinks) * components <= _LARGE_NETWORK
     sampler = NetworkSampler(run)
     if is_small and isinstance(dependence, Mixture) and has_compiled_diagrams(run):
@@ -49,7 +59,7 @@ def improve(run: Run) -> Iterator[None]:
 
     attempts = _Attempts(run)
     for round_number in count():
-        steps = _FIRST_ROUND_STEPS * _GROWTH_PER_ROUND**round_number
+        steps = _FIRST_ROUND_STEPS * _GROWTH_PER_ROUND ** min(round_number, _LAST_GROWING_ROUND)
         seeking_bounds = (
             round_number == 0 and is_small and run.prefers_bounds and attempts.gives_bounds
         )
@@ -66,6 +76,10 @@ def improve(run: Run) -> Iterator[None]:
                     run.keep_better([sink], outcome)
                 yield
         yield
+
+
+def _is_plain_connectivity(run: Run) -> bool:
+    return isinstance(run.system, RouteSystem) and not run.system.length_matters
 
 
 def _first_diagrams(run: Run, builder: RouteDiagrams) -> None:

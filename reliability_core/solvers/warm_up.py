@@ -17,8 +17,9 @@ def warm_up() -> None:
     with _compiling:
         if warm.is_set():
             return
+        solve(Problem(grid(2), [0.1] * 4))
         # Corner to corner, with failures too common for bounds and too rare for the first samples.
-        network = grid(8)
-        problem = Problem(network, np.full(len(network.link_ids), 0.25))
-        solve(problem, SolverSettings(precision=0.015, time_limit_s=600))
+        network = grid(7)
+        problem = Problem(network, np.full(len(network.link_ids), 0.2), criterion="detour:3")
+        solve(problem, SolverSettings(precision=0.01, time_limit_s=600))
         warm.set()

@@ -99,6 +99,8 @@ def test_a_slow_job_shows_a_first_map_and_a_click_replaces_it(server, visit):
     expect(tab.page.locator(".qr-legend")).to_contain_text("Range still wide")
     tab.page.mouse.click(*tab.pixel(-71.8, 42.26))
     expect(tab.headline).to_contain_text("near Worcester")
+    tab.choose("Network", "Los Angeles")  # Exact at once, which frees the cores for other tests.
+    expect(tab.page.locator(".qr-progress[data-finished=true]")).to_be_visible()
 
 
 def test_names_stay_text_and_an_unreached_place_is_reported(server, visit):

@@ -1,6 +1,6 @@
 """The page's logic, without a browser."""
 
-from quakereach.dashboard import answer
+from quakereach.dashboard import answer, job
 from tests.support.networks import NETWORKS
 from tests.support.pages import open_page, text, view, widget
 
@@ -93,3 +93,10 @@ def test_a_fault_plane_goes_into_the_link_and_comes_back():
     assert "Wells and Coppersmith" in text(page)
     assert view(open_page(**page.query_params)) == view(page)
     assert view(page).scenario.earthquakes[0].strike_deg == 122
+
+
+def test_a_job_that_no_page_asks_after_is_dropped(monkeypatch):
+    monkeypatch.setattr(job, "_UNWATCHED_S", 0.05)
+    unwatched = job.Job("question", lambda _, cancel: cancel.wait(60))
+    assert unwatched.finished.wait(120)
+    assert unwatched.was_dropped

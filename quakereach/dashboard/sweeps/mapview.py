@@ -29,11 +29,9 @@ def show_sweep(network: Network, sweep: Sweep | None, status: Status | None) -> 
     else:
         scene = scenes.network_scene(network)
     st.html(_STYLE)
-    # Plotly puts a trace that starts empty under the others, so wide places need a fresh map.
-    has_wide = any(sink["wide"] for sink in scene["sinks"])
     show_map(
         scene,
-        view_id=f"{view.network} {bool(grid)} {has_wide}",
+        view_id=f"{view.network} {bool(grid)}",
         tiles=view.tiles,
         on_click=partial(open_cell, network, grid) if grid else None,
         hint="Click a cell to open its earthquake" if grid else "",

@@ -15,6 +15,8 @@ from reliability_core.solvers.kernels.diagram import (
 )
 from reliability_core.solvers.kernels.random import ALL, ONE, STRIDE, Word, scrambled, uniform
 
+_RARE = 1 / 40
+
 
 @kernel
 def draw_working(probability: FloatArray, counts: IntArray, seed: int, working: BitArray) -> None:
@@ -22,12 +24,22 @@ def draw_working(probability: FloatArray, counts: IntArray, seed: int, working: 
 
     All 64 lanes compare a random number with the probability at once, a binary digit at a time.
     Half are decided at each digit, so a word costs about eight random words, and is exact.
+    Rare failures are cheaper to reach by jumping from one to the next.
     """
     state = Word(seed)
     for component in range(len(probability)):
         sample = widen(0)
         for case in range(len(counts)):
             end = sample + counts[case]
+            if 0 < probability[component, case] < _RARE and sample < end:
+                scale, position = 1 / np.log1p(-probability[component, case]), sample - 1.0
+                while True:
+                    state += STRIDE
+                    position += 1 + np.floor(scale * np.log(1 - uniform(state)))
+                    if not position < end:
+                        break
+                    working[component, int(position) >> 6] &= ~(ONE << Word(int(position) & 63))
+                sample = end
             while sample < end:
                 lanes = min(64 - (sample & 63), end - sample)
                 undecided = (ALL >> Word(64 - lanes)) << Word(sample & 63)

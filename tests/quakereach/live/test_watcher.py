@@ -213,7 +213,10 @@ def test_a_drill_ends_with_its_revised_event_and_its_reports(name, rung):
     while not drill.is_over:
         drill.advance()
     (latest,) = drill.store.latest(key)
-    exposure, warnings = event_map(drill.store, latest, key, load_network(key), Scenario())
+    exposure, warnings = event_map(
+        drill.store, latest, key, load_network(key), Scenario(closed=["e5"])
+    )
     scenario = exposure.scenario
+    assert scenario.closed == ()
     assert (latest.situation.rung, latest.number, warnings) == (rung, 2 + rung, ())
     assert (len(scenario.confirmed_failed), len(scenario.confirmed_working)) == (2, 1)

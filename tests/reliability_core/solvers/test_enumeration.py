@@ -1,6 +1,7 @@
 """Random small networks against enumeration."""
 
 from contextlib import closing
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -60,6 +61,18 @@ def test_bounds_contain_the_answer_however_early_they_stop(monkeypatch, first_ca
     assert partial_bounds > 500
 
 
+def test_the_frontier_diagram_is_exact_for_every_sink():
+    problems = [grid_case("connected")[0]]
+    for problem, _ in map(case, SEEDS):
+        network = replace(problem.network, directed=problem.network.directed & False)
+        problems.append(Problem(network, problem.link_failure_probability))
+    for problem in problems:
+        result = solve(problem)
+        assert {(sink.kind, sink.system_runs) for sink in result.values()} == {("exact", 0)}
+        found = {node: sink.failure_probability for node, sink in result.items()}
+        assert found == pytest.approx(enumerated(problem), rel=1e-11, abs=0)
+
+
 def coverage(results_and_answers):
     covered = [
         sink.lower <= expected[node] <= sink.upper
@@ -86,6 +99,7 @@ def test_monte_carlo_intervals_cover_95_percent(monkeypatch):
 @pytest.mark.parametrize("criterion", ["connected", "detour:2"])
 def test_intervals_cover_95_percent_though_sampling_stops_on_them(monkeypatch, solver, criterion):
     # So few steps that even this small network has to be sampled.
+    monkeypatch.setattr(auto, "exact_failure", lambda *_: None)
     monkeypatch.setattr(auto, "_first_diagrams", lambda *_: None)
     monkeypatch.setattr(auto, "_FIRST_ROUND_STEPS", 100)
     monkeypatch.setattr(auto, "_STEP_NS", 20_000)

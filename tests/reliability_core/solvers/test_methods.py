@@ -182,7 +182,8 @@ def test_dprpm_agrees_with_sampling_on_one_way_gas():
 
 def test_a_link_may_depend_on_its_tail(tmp_path):
     nodes = "id,x,y,role\ns,0,0,source\na,1,0,junction\nt,2,0,sink\n"
-    edges = "id,from,to,directed,failure_probability,failure_probability_if_supplied\n1,s,a,yes,0.5,\n2,a,t,yes,0.5,0.1\n"
+    edges = "id,from,to,directed,failure_probability,failure_probability_if_supplied\n"
+    edges += "1,s,a,yes,0.5,\n2,a,t,yes,0.5,0.1\n"
     problem = build_problem(load_network(write_folder(tmp_path, nodes, edges)), Scenario())
     assert by("dprpm", problem)["t"].failure_probability == pytest.approx(0.5 + 0.5 * 0.1)
 

@@ -7,9 +7,11 @@ import pytest
 from scipy.stats import binomtest
 
 from reliability_core import InputError, Problem, SolverSettings, load_network, solve
+from reliability_core.arrays import unpacked
 from reliability_core.solvers import run
 from reliability_core.solvers.estimates import bounded, sampled
 from reliability_core.solvers.kernels import KERNELS
+from reliability_core.solvers.monte_carlo import draw_bits
 from reliability_core.solvers.warm_up import warm_up
 from tests.support.networks import grid, make_network
 
@@ -105,3 +107,13 @@ def test_each_kernel_is_compiled_once(hard):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_drawn_bits_fail_at_their_own_cases_rate():
+    chances, counts = (
+        np.array([[0, 1e-3, 0.02, 0.03, 0.5, 1]]),
+        np.array([70, 400_001, 99_999, 99_990, 50_003, 5]),
+    )
+    fails = ~unpacked(draw_bits(chances, counts, np.random.default_rng(0)), counts.sum())[0]
+    for chance, part in zip(chances[0], np.split(fails, np.cumsum(counts)[:-1]), strict=True):
+        assert binomtest(int(part.sum()), len(part), chance).pvalue > 1e-3

@@ -16,6 +16,8 @@ _SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
 def launch(address: str, port: int | None, *, open_browser: bool, folders: list[Path]) -> None:
     from streamlit.web import cli  # Slow to import, and `quakereach run` does without it.
 
+    from quakereach.dashboard import job
+
     folders = [folder.resolve() for folder in (*folders, *network_folders())]
     for folder in folders:
         load_network(folder)
@@ -26,7 +28,10 @@ def launch(address: str, port: int | None, *, open_browser: bool, folders: list[
     options += [f"--server.port={port}"] if port else []
     options += [] if open_browser else ["--server.headless=true"]
     Thread(target=warm_up, daemon=True).start()
-    cli.main(["run", str(_SITE / "app.py"), *options], prog_name="streamlit")
+    try:
+        cli.main(["run", str(_SITE / "app.py"), *options], prog_name="streamlit")
+    finally:
+        job.stop_all()
 
 
 def _check_can_listen(address: str, port: int) -> None:

@@ -4,7 +4,8 @@ import logging
 import time
 from collections.abc import Callable
 from threading import Event, Thread
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
+from weakref import WeakSet
 
 import streamlit as st
 
@@ -28,6 +29,9 @@ _REFRESH_WITH_NO_RESULT_S = 2
 _UNWATCHED_S = 20.0
 
 
+_JOBS: "WeakSet[Job[Any]]" = WeakSet()
+
+
 class Progress(NamedTuple, Generic[Outcome]):
     result: Outcome | None
     error: str | None
@@ -37,6 +41,7 @@ class Progress(NamedTuple, Generic[Outcome]):
 class Job(Generic[Outcome]):
     def __init__(self, question: object, work: Work[Outcome]) -> None:
         self.question = question
+        _JOBS.add(self)
         self.has_answer = Event()
         self.finished = Event()
         self.cancel = Event()
@@ -95,6 +100,12 @@ def in_background(slot: str, question: object, work: Work[Outcome]) -> Progress[
 def stop(slot: str) -> None:
     """The job ends with what it has."""
     if job := st.session_state.get("jobs", {}).get(slot):
+        job.cancel.set()
+
+
+def stop_all() -> None:
+    """Python waits for the solvers' threads before it exits."""
+    for job in list(_JOBS):
         job.cancel.set()
 
 

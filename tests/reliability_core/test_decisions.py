@@ -185,14 +185,13 @@ def test_openquakes_nine_cases(outside):
         network = read_openquake(
             *(damage.parents[1] / f"exposure_demo_{part}.csv" for part in ("nodes", "edges"))
         )
-        edges = rows(damage.parents[1] / "exposure_demo_edges.csv")
-        parent, events = {row["id"]: row["parent_id"] for row in edges}, {}
+        events = {}  # An asset with no row of damage is left standing.
         for row in rows(damage):
             events.setdefault(row["event_id"], {})[row["id"]] = not float(row["non_operational"])
         losses = [
             Connectivity(network).losses(
                 *(
-                    np.array([works[parent.get(name, name)] for name in ids])
+                    np.array([works.get(name, True) for name in ids])
                     for ids in (network.link_ids, network.node_ids)
                 )
             )

@@ -1,13 +1,16 @@
 """Lines of equal median shaking, as GeoJSON."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
 
 from quakereach.map.frame import frame_of, padded_box
+from reliability_core import Network
 from reliability_core.exposure import Exposure
 from reliability_core.hazard.ground_motion import Measure
+from reliability_core.hazard.shaking import Shaking
 
 _LEVELS = {"g": (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2), "cm/s": (1, 2, 5, 10, 20, 50, 100, 200)}
 _GRID_SIDE = 90
@@ -17,14 +20,21 @@ _SHORTEST_LINE_POINTS = 6  # A ShakeMap has many specks, which would only be clu
 
 def shaking_contours(exposure: Exposure, measure: Measure) -> list[dict[str, Any]]:
     """With several earthquakes, of the strongest at each point."""
-    if not exposure.earthquake_shaking:
-        return []
-    frame = frame_of(exposure.network)
-    low, high, _ = padded_box(frame.to_map(exposure.network.coordinates), _MARGIN_SHARE)
+    return (
+        _contours(exposure.network, tuple(exposure.shocks), measure) if exposure.earthquakes else []
+    )
+
+
+@lru_cache(maxsize=2)
+def _contours(
+    network: Network, shocks: tuple[Shaking, ...], measure: Measure
+) -> list[dict[str, Any]]:
+    """Cached, because a tighter result or a field report leaves the shaking as it was."""
+    frame = frame_of(network)
+    low, high, _ = padded_box(frame.to_map(network.coordinates), _MARGIN_SHARE)
     lon, lat = np.meshgrid(*np.linspace(low, high, _GRID_SIDE).T)
     points = frame.from_map(np.column_stack([lon.ravel(), lat.ravel()]))
-    shocks = [shaking.at_points(measure, points) for shaking in exposure.shocks]
-    ln_median = np.max([motion.ln_median for motion in shocks], axis=0)
+    ln_median = np.max([shaking.at_points(measure, points).ln_median for shaking in shocks], axis=0)
     generator = contour_generator(lon, lat, ln_median.reshape(lon.shape))
     return [
         {

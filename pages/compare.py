@@ -56,7 +56,7 @@ if chosen["show"] == "maps":
                     "average."
                 )
             notices("info", [None if answer.error else f"{name}. {summary}"])
-            show_answer(answer, key=key, reserved_px=300)
+            show_answer(answer, key=key, half_width=True, reserved_px=300)
 elif first and second:
     by_node = ratios(first, second)
     map_column, panel_column = st.container(key="body").columns([0.62, 0.38], gap="medium")

@@ -89,13 +89,14 @@ with map_column:
             notices("error" if answer.error else "info", [f"{title}: {answer.error or loss}"])
             if title == "Before":
                 shown = marks if ranking and ranking.network.link_ids == network.link_ids else []
-                show_answer(answer, marks=shown, key="second", reserved_px=215)
+                show_answer(answer, marks=shown, key="second", half_width=True, reserved_px=215)
             else:
                 show_answer(
                     answer,
                     marks=after_marks,
                     on_click=strengthen.click_to_change,
                     hint=strengthen.hint(),
+                    half_width=True,
                     reserved_px=215,
                 )
 

@@ -16,6 +16,7 @@ def show_answer(
     marks: Sequence[Mark] = (),
     on_click: Callable[[Click], None] | None = None,
     key: str = "map",
+    half_width: bool = False,
     **options: Any,
 ) -> None:
     view = state.view()
@@ -27,4 +28,5 @@ def show_answer(
         floor_decades=view.floor_decades,
         marks=marks,
     )
-    show_map(scene, view_id=view.network, tiles=view.tiles, on_click=on_click, key=key, **options)
+    view_id = view.network + " half" * half_width  # A new id fits the network to the map again.
+    show_map(scene, view_id=view_id, tiles=view.tiles, on_click=on_click, key=key, **options)

@@ -20,6 +20,8 @@ from reliability_core.network.model import Network, first_of_each
 
 
 class Shaking(Protocol):
+    def __hash__(self) -> int: ...
+
     def at_points(self, measure: Measure, points: FloatArray) -> GroundMotion: ...
 
     def at_links(self, measure: Measure, network: Network) -> GroundMotion:

@@ -26,6 +26,7 @@ def test_from_a_place_to_a_decision(server, visit):
     page.get_by_role("link", name="Strengthen").click()
     expect(tab.headline).to_contain_text("helps most")
     expect(page.locator(".qr-legend").first).to_contain_text("Most worth strengthening")
+    page.wait_for_function("() => quakereachMap.viewId === 'ema half'")
     click_on_map(EMA.link_midpoints[EMA.link_index["e1"]])
     expect(legend).to_contain_text("Strengthened")
     assert tab.link()["strengthen"] == ["e1"]

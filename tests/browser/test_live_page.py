@@ -35,7 +35,7 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
         expect(tab.headline).to_contain_text("It is not known whether")
         assert usgs.requests == []
         expect(page.get_by_role("link", name="Map")).to_be_visible()
-        page.get_by_text("Watch USGS").first.click()
+        tab.toggle("Watch USGS")
         expect(tab.headline).to_contain_text("USGS reports no earthquake")
         usgs.faults["feed"] = 503
         expect(banner).to_contain_text("STALE. USGS answered 503")

@@ -79,6 +79,10 @@ class MapPage:
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option).click()
 
+    def toggle(self, label):
+        # Not by its text alone: widgets load late, and a caption may name one first.
+        self.page.get_by_test_id("stCheckbox").get_by_text(label).click()
+
     def menu(self, name):
         self.page.get_by_test_id("stPopoverButton").filter(has_text=name).click()
 

@@ -36,9 +36,9 @@ class SocketTab:
             kind, element = message.WhichOneof("type"), message.delta.new_element
             if element.HasField("exception"):
                 raise RuntimeError(f"The page failed: {element.exception.message}")
-            if element.HasField("bidi_component"):
+            if element.bidi_component.component_name == "quakereach_map":
                 self._map_id = element.bidi_component.id
-                self.scene = json.loads(element.bidi_component.json)
+                self.scene = json.loads(element.bidi_component.bytes)
             elif kind == "navigation":
                 self._page = message.navigation.page_script_hash
             elif kind == "page_info_changed":

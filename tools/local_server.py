@@ -19,7 +19,7 @@ _START_TIMEOUT_S = 120
 # True once the map shows the latest result that the page has received.
 MAP_IS_DRAWN = """() => {
     const view = window.quakereachMap;
-    return Boolean(view?.map && view.scene.sinks.every((sink) => sink.hover.includes("<br>"))
+    return Boolean(view?.map && view.scene.solved
         && !view.awaited && !view.drawing && view.root.dataset.revision === view.scene.revision);
 }"""
 

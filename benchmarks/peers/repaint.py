@@ -23,8 +23,7 @@ _NOTE_TIMES = """() => {
     const view = quakereachMap;
     const now = () => (performance.timeOrigin + performance.now()) / 1000;
     const [update, draw] = [view.update.bind(view), view.draw.bind(view)];
-    const answers = (scene) => window.times && scene.answers !== times.before
-        && scene.sinks.every((sink) => sink.hover.includes("<br>"));
+    const answers = (scene) => window.times && scene.answers !== times.before && scene.solved;
     addEventListener("click", () => {
         window.times = { clicked: now(), before: view.scene.answers };
     }, true);

@@ -41,9 +41,8 @@ def level(probability: ArrayLike, floor_decades: int) -> FloatArray:
     return (1 + decades / floor_decades) * (LEVELS - 1)
 
 
-def colours_of(probabilities: ArrayLike, floor_decades: int, step: int = 1) -> list[str]:
-    """From every `step`-th colour of the palette."""
-    levels = step * np.rint(level(probabilities, floor_decades) / step).astype(int)
+def colours_of(probabilities: ArrayLike, floor_decades: int) -> list[str]:
+    levels = np.rint(level(probabilities, floor_decades)).astype(int)
     return [HEX_PALETTE[position] for position in levels.tolist()]
 
 

@@ -18,10 +18,9 @@ from reliability_core.basemap import BASEMAP_DIR, REGIONS, WORLD_LAND, region_bo
 
 _STATIC = Path(__file__).parent / "static"
 # The parts share one scope: a component takes a single script.
-_SCRIPT = "\n".join(
-    (_STATIC / f"{part}.js").read_text(encoding="utf-8")
-    for part in ("basemap", "marks", "traces", "overlays", "epicentres", "map")
-)
+_PARTS = ("basemap", "layers", "pointing", "camera", "painting", "overlays", "epicentres", "map")
+_SCRIPT = "\n".join((_STATIC / f"{part}.js").read_text(encoding="utf-8") for part in _PARTS)
+_SHAPES_SCRIPT = (_STATIC / "shapes.js").read_text(encoding="utf-8")
 _STYLE = (_STATIC / "map.css").read_text(encoding="utf-8")
 
 
@@ -58,7 +57,11 @@ def show_map(
             st.session_state[f"{key}_event_id"] = event.pop("id")
             on_click(Click(**event))
 
+    # As an element of their own, shapes are sent once: Streamlit skips what the browser has.
+    keep_shapes = st.components.v2.component("quakereach_shapes", js=_SHAPES_SCRIPT)
+    keep_shapes(key=f"qr_shapes_{key}", data=scene["shapes"].encoded)
     data = scene | {
+        "shapes": scene["shapes"].id,
         "key": key,
         "viewId": view_id,
         "activeShock": active_shock,
@@ -73,12 +76,15 @@ def show_map(
         "worldLand": WORLD_LAND,
         "regions": {region: region_bounds(region) for region in REGIONS},
     }
-    data["revision"] = hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
+    encoded = json.dumps(data, separators=(",", ":"))
+    revision = hashlib.sha256(encoded.encode()).hexdigest()[:16]
     # A shadow DOM would hide Plotly's own styles from the map.
     mount = st.components.v2.component(
         "quakereach_map", js=_SCRIPT, css=_STYLE, isolate_styles=False
     )
-    mount(key=key, data=data, on_clicked_change=clicked)
+    mount(
+        key=key, data=f'{{"revision":"{revision}",{encoded[1:]}'.encode(), on_clicked_change=clicked
+    )
 
 
 def _serve(name: str, folder: Path) -> str:

@@ -39,7 +39,7 @@ def _contours(
     return [
         {
             "type": "Feature",
-            "properties": {"label": f"{level:g} {measure.unit}"},
+            "properties": {"kind": "contour", "label": f"{level:g} {measure.unit}"},
             "geometry": {"type": "LineString", "coordinates": np.round(line, 4).tolist()},
         }
         for level in _LEVELS[measure.unit]

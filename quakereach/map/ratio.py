@@ -1,6 +1,5 @@
 """Two results as one map: how many times likelier each place is to be cut off in the second."""
 
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,7 +71,7 @@ def ratio_scene(network: Network, by_node: dict[str, Ratio]) -> dict[str, Any]:
                 f"B: {sink_odds(ratio.second)}",
                 f"B: {ratio.words}",
             )
-            sink["hover"] += "".join(f"<br>{escape(line)}" for line in lines)
+            sink["hover"] += "".join(f"\n{line}" for line in lines)
     if levels:
         scene["surface"] = painted_surface(
             network, tuple(levels), np.array([*levels.values()]), _PALETTE

@@ -1,9 +1,8 @@
-"""Everything that the browser draws, as plain data. Hover text is escaped here."""
+"""Everything that the browser draws, as plain data. A hover text's first line is its title."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import lru_cache
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,13 @@ from quakereach.map import colours
 from quakereach.map.contours import shaking_contours
 from quakereach.map.frame import frame_of
 from quakereach.map.marks import Mark, exposure_marks, mark_features, mark_keys, rupture_features
+from quakereach.map.shapes import shapes_of
 from quakereach.map.surface import coast_fits, surface_image
 from quakereach.odds import odds, shown_probability, sink_interval, sink_odds
-from reliability_core import Network, Problem, Result, Scenario, SinkResult
+from reliability_core import Network, Problem, Result, SinkResult
 from reliability_core.exposure import Exposure
 from reliability_core.hazard.earthquake import epicentre
-from reliability_core.network.model import Plant, first_of_each
+from reliability_core.network.model import Plant
 
 LAYERS = {
     "surface": "Failure surface",
@@ -27,8 +27,6 @@ LAYERS = {
     "shaking": "Median shaking",
 }
 
-# Each link colour is a trace, and drawing time grows with their number.
-_LEVELS_PER_LINK_COLOUR = 4
 _MOST_PLANTS_IN_HOVER = 5
 _NO_VALUE_COLOUR = "#9aa1ab"
 
@@ -51,19 +49,23 @@ def build_scene(
         "geographic": network.geographic,
         "coastFits": coast_fits(network),
         "kmPerDeg": frame.km_per_deg,
-        "nodes": frame.to_map(network.coordinates).round(6).tolist(),
+        "shapes": shapes_of(network, scenario.fragility),
         "epicentres": _epicentres(exposure),
         "palette": colours.HEX_PALETTE,
-        "linkColours": [_NO_VALUE_COLOUR, *colours.HEX_PALETTE[::_LEVELS_PER_LINK_COLOUR]],
+        "noValueColour": _NO_VALUE_COLOUR,
         "ticks": colours.legend_ticks(floor_decades),
-        "links": _links(network, scenario, problem, floor_decades) if "links" in layers else [],
+        "links": None,
         "sinks": _sinks(network, result, floor_decades) if "sinks" in layers else [],
         "sources": _sources(network) if "sources" in layers else [],
+        "spots": [],  # Points with hover text and no symbol, which the view also takes in.
         "contours": [],
+        "solved": bool(result),
         "marks": ruptures + mark_features(network, marks),
         "keys": [("rupture", "Rupture, from above", "")] * bool(ruptures) + mark_keys(marks),
         "legendTitle": "Chance that a place is cut off, or a link fails",
     }
+    if "links" in layers:
+        scene["links"] = _links(problem, floor_decades) if problem else {}
     if result and "surface" in layers:
         scene["surface"] = surface_image(network, result, floor_decades)
     if problem and "shaking" in layers and exposure.earthquakes and exposure.measures:
@@ -82,53 +84,18 @@ def _epicentres(exposure: Exposure) -> list[dict[str, Any]]:
     ]
 
 
-def _hover(title: str, *lines: str) -> str:
-    first, *rest = (escape(line, quote=False) for line in (title, *lines))
-    return "<br>".join([f"<b>{first}</b>", *rest])
+def _hover(*lines: str) -> str:
+    return "\n".join(lines)
 
 
-def _links(
-    network: Network, scenario: Scenario, problem: Problem | None, floor_decades: int
-) -> list[dict[str, Any]]:
-    shown = [(_NO_VALUE_COLOUR, "")] * len(network.link_ids)
-    if problem:
-        probability = problem.link_failure_probability
-        shown = [
-            (colour, f"<br>Chance of failing: {odds(chance)}")
-            for colour, chance in zip(
-                colours.colours_of(probability, floor_decades, _LEVELS_PER_LINK_COLOUR),
-                probability.tolist(),
-                strict=True,
-            )
-        ]
-    return [
-        {**shape, "colour": colour, "hover": f"{title}{chance}<br>{facts}"}
-        for (shape, title, facts), (colour, chance) in zip(
-            _link_parts(network, scenario.fragility), shown, strict=True
-        )
-    ]
-
-
-@lru_cache(maxsize=4)
-def _link_parts(network: Network, fragility: str | None) -> list[tuple[dict[str, Any], str, str]]:
-    """What no earthquake changes: each link's shape, and the first and last lines of its hover."""
-    link_of, points = network.vertices
-    paths = np.split(frame_of(network).to_map(points).round(6), first_of_each(link_of)[1:])
-    parts = []
-    for link, (start, end) in enumerate(network.link_ends.tolist()):
-        joiner = "\N{RIGHTWARDS ARROW}" if network.directed[link] else "\N{EN DASH}"
-        facts = [f"Link {network.link_ids[link]}", _length(network.length_km[link])]
-        facts.append(fragility or network.fragility[link])
-        shape: dict[str, Any] = {"ends": (start, end)}
-        if len(paths[link]) > 2:
-            shape["bends"] = paths[link][1:-1].tolist()
-        title = _hover(f"{network.node_names[start]} {joiner} {network.node_names[end]}")
-        parts.append((shape, title, escape(", ".join(filter(None, facts)), quote=False)))
-    return parts
-
-
-def _length(km: float) -> str:
-    return f"{km:.1f} km" if km >= 1 else f"{1000 * km:.0f} m"
+@lru_cache(maxsize=2)
+def _links(problem: Problem, floor_decades: int) -> dict[str, list[str]]:
+    """Cached, because a tighter result leaves the links as they were."""
+    probability = problem.link_failure_probability
+    return {
+        "colours": colours.colours_of(probability, floor_decades),
+        "chances": [odds(chance) for chance in probability.tolist()],
+    }
 
 
 def _sinks(network: Network, result: Result | None, floor_decades: int) -> list[dict[str, Any]]:

@@ -92,6 +92,18 @@ def test_the_surface_is_painted_and_layers_and_floor_can_be_changed(server, visi
     assert bare == (243, 243, 240)
     assert sum(darker) < sum(painted) < sum(bare) - 100
 
+    # The map comes back by itself, where it was, after the browser takes its graphics away.
+    camera = tab.camera()
+    tab.page.evaluate(
+        """() => {
+            window.lost = quakereachMap.map;
+            lost.getCanvas().getContext("webgl2").getExtension("WEBGL_lose_context").loseContext();
+        }"""
+    )
+    tab.page.wait_for_function("() => quakereachMap.map && quakereachMap.map !== lost")
+    assert tab.settle().camera() == pytest.approx(camera)
+    assert tab.colour_at(*open_country) == bare
+
 
 def test_a_slow_job_shows_a_first_map_and_a_click_replaces_it(server, visit):
     tab = visit(f"{server}/?network=ema&quake=-71.2,42.3,8.2&precision=1e-7&time_limit=600")
@@ -111,7 +123,7 @@ def test_names_stay_text_and_an_unreached_place_is_reported(server, visit):
     expect(tab.page.locator(".qr-warning")).to_contain_text(
         "Already cut off, and not counted: 1 place"
     )
-    nodes = np.array(tab.page.evaluate("quakereachMap.scene.nodes"))
+    nodes = np.array(tab.page.evaluate("quakereachMap.shapes.nodes"))
     expect(tab.hover(*nodes[1])).to_contain_text(name)
     expect(tab.hover(*nodes[3])).to_contain_text("Already cut off")
     expect(tab.hover(*nodes[:2].mean(axis=0))).to_contain_text("Chance of failing: 30 in 100")
@@ -127,7 +139,7 @@ def test_on_a_tablet_a_tap_places_the_epicentre_on_a_plane(server, visit):
     assert tab.page.locator(".qr-map").bounding_box()["width"] > 760
     assert tab.page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth") <= 820
     expect(tab.headline).to_be_in_viewport()
-    first_node = tab.page.evaluate("quakereachMap.scene.nodes[0]")
+    first_node = tab.page.evaluate("quakereachMap.shapes.nodes[0]")
     tab.after(lambda: tab.page.touchscreen.tap(*tab.pixel(*first_node)))
     assert tab.quake() == pytest.approx([62.15, 75.44, 8], abs=0.3)
     expect(tab.headline).to_contain_text(re.compile(r"earthquake at \(6\d"))

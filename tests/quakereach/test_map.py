@@ -1,5 +1,6 @@
 import base64
 import io
+import json
 
 import numpy as np
 import pytest
@@ -87,9 +88,10 @@ def test_a_network_on_the_date_line_stays_in_one_piece():
     points = [(179.9, -17), (-179.9, -17.1)]
     network = make_network(points, [(0, 1)], ["source", "sink"], geographic=True)
     _, scene = scene_of(Problem(network, [0.01]))
-    assert np.ravel(scene["nodes"]) == pytest.approx([179.9, -17, 180.1, -17.1])
+    nodes = json.loads(scene["shapes"].encoded)["nodes"]
+    assert np.ravel(nodes) == pytest.approx([179.9, -17, 180.1, -17.1])
     assert np.ptp(scene["surface"]["coordinates"], axis=0).max() < 1
-    assert frame_of(network).from_map(np.array(scene["nodes"])) == pytest.approx(np.array(points))
+    assert frame_of(network).from_map(np.array(nodes)) == pytest.approx(np.array(points))
 
 
 def test_lightness_falls_along_the_whole_scale():

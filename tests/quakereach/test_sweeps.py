@@ -112,7 +112,8 @@ def test_the_image_puts_each_cell_where_its_earthquake_is(command, network):
     scene = grid_scene(load_network(network), results.description.grid, results)
     image = Image.open(io.BytesIO(base64.b64decode(scene["surface"]["url"].partition(",")[2])))
     north_west, _, south_east, _ = np.array(scene["surface"]["coordinates"])
-    pixels = (np.array(scene["nodes"][3:]) - north_west) / (south_east - north_west) * image.size
+    centres = np.array([spot["at"] for spot in scene["spots"]])
+    pixels = (centres - north_west) / (south_east - north_west) * image.size
     levels = np.array([image.getpixel(tuple(at)) for at in pixels.astype(int).tolist()])
     top = float(scene["ticks"][0][1])
     assert levels == pytest.approx(colours.level(results.losses[:, 0] / top, 3), abs=0.51)

@@ -37,6 +37,7 @@ class MapPage:
         return [float(part) for part in self.link()["quake"][0].split(",")[:3]]
 
     def pixel(self, lon, lat):
+        self.page.wait_for_function("() => window.quakereachMap?.root.dataset.revision")
         return self.page.evaluate(
             """(at) => {
                 const { x, y } = quakereachMap.map.project(at);
@@ -67,7 +68,7 @@ class MapPage:
         x, y = self.pixel(lon, lat)
         self.page.mouse.move(x - 3, y)
         self.page.mouse.move(x, y)
-        return self.page.locator(".hovertext")
+        return self.page.locator(".qr-hover:visible")
 
     def colour_at(self, lon, lat):
         self.rest()

@@ -4,7 +4,6 @@ import base64
 import io
 import math
 from collections.abc import Sequence
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,21 +62,18 @@ def grid_scene(network: Network, grid: Grid, results: Results | None) -> dict[st
     if results and (place := results.description.question.place):
         node = network.node_index[place]
         marks.append(Mark(network.node_names[node], CHOSEN, nodes=[node]))
-    scene, frame = network_scene(network, marks), frame_of(network)
-    first_centre = len(scene["nodes"])
-    # As nodes, the centres bring the whole grid into view.
-    scene["nodes"] += frame.to_map(grid.centres()).round(6).tolist()
+    scene = network_scene(network, marks)
+    centres = frame_of(network).to_map(grid.centres()).round(6).tolist()
+    scene["spots"] = [{"at": centre} for centre in centres]
     if not results or not results.done.any():
         return scene
     description, shown = results.description, words.shown(results.losses)
     scale = _Scale.over(shown, _GRID_DECADES)
     title = words.loss_title(description)
-    # The map has hover text only for links and nodes, so each cell gets a link of no length.
     for cell in np.flatnonzero(results.done).tolist():
         where = words.position(results.entries[cell].earthquake, grid.geographic)
-        figures = escape(f"{title}: {words.loss_text(description, results.losses[cell])}")
-        hover = f"<b>M{grid.magnitude:g} at {where}</b><br>{figures}"
-        scene["links"].append({"ends": [first_centre + cell] * 2, "colour": "", "hover": hover})
+        figures = f"{title}: {words.loss_text(description, results.losses[cell])}"
+        scene["spots"][cell]["hover"] = f"M{grid.magnitude:g} at {where}\n{figures}"
     return scene | {
         "surface": _cell_image(network, grid, scale.levels(shown)),
         "ticks": scale.ticks(),
@@ -113,7 +109,7 @@ def rate_scene(network: Network, results: Results, rates: Rates, met: list[bool]
         {
             "node": network.node_index[place],
             "colour": colours.HEX_PALETTE[level],
-            "hover": f"<b>{escape(name)}</b><br>Cut off {words.ranged(figures, ' times a year')}",
+            "hover": f"{name}\nCut off {words.ranged(figures, ' times a year')}",
             "wide": not is_met,
         }
         for place, name, figures, level, is_met in zip(*columns, strict=True)

@@ -1,55 +1,64 @@
-// The map's own style: bundled outlines and towns, and the layers that go under the traces.
+// What lies under the network: bundled outlines and towns, street tiles and the failure surface.
 
 const SEA = "#d7e4ee";
 const LAND = "#f3f3f0";
 const FONT = ["Source Sans", "Helvetica Neue", "Arial", "sans-serif"];
-const NOTHING = { type: "FeatureCollection", features: [] };
-const LOWEST_MARKERS = "place-outlines"; // A trace's uid, which Plotly puts in its layers' ids.
 const TILE_PROBE_TIMEOUT_MS = 5000;
 
 const absolute = (path) => new URL(path, window.location.href).href;
 
+const collection = (features) => ({ type: "FeatureCollection", features });
+const feature = (type, coordinates, properties) => (
+  { type: "Feature", geometry: { type, coordinates }, properties }
+);
+
 function box([west, south, east, north]) {
   const ring = [[west, south], [east, south], [east, north], [west, north], [west, south]];
-  return { type: "Polygon", coordinates: [ring] };
+  return feature("Polygon", [ring], { part: "box" });
 }
 
-// With no `glyphs`, labels use local fonts. Plotly resets a style whose `sources` is empty.
-function mapStyle(scene) {
-  const sources = {
-    contours: { type: "geojson", data: NOTHING },
-    marks: { type: "geojson", data: NOTHING },
+// The bundled files as one source, with a `part` on each feature.
+function loadBasemap({ basemapUrl, worldLand, regions }) {
+  const load = async (name, part) => {
+    const response = await fetch(absolute(`${basemapUrl}${name}.geojson`));
+    const { features } = await response.json();
+    return features.map((one) => ({ ...one, properties: { ...one.properties, part } }));
   };
-  const colour = scene.coastFits ? SEA : LAND;
-  const ground = [{ id: "sea", type: "background", paint: { "background-color": colour } }];
-  const outlines = [];
-  const towns = [];
-  const layer = (id, data, type, rest) => {
-    sources[id] = { type: "geojson", data: data ?? absolute(`${scene.basemapUrl}${id}.geojson`) };
-    return { id, source: id, type, ...rest };
-  };
-  const fill = (id, fillColour, data) =>
-    layer(id, data, "fill", { paint: { "fill-color": fillColour, "fill-antialias": false } });
-
-  if (scene.coastFits) {
-    ground.push(fill(scene.worldLand, LAND));
-    for (const [region, bounds] of Object.entries(scene.regions)) {
-      // The coarse world coast would show through the detailed one.
-      ground.push(fill(`${region}_box`, SEA, box(bounds)), fill(`${region}_land`, LAND));
-      outlines.push(layer(`${region}_lines`, null, "line", OUTLINE_LOOK));
-      towns.push(layer(`${region}_towns`, null, "symbol", TOWN_LOOK));
-    }
-  }
-  const layers = [...ground, ...ANCHORS, ...outlines, ...CONTOURS, ...MARKS_UNDER_LINKS, ...towns];
-  return { version: 8, sources, layers };
+  window.quakereachBasemap ??= Promise.all([
+    load(worldLand, "world"),
+    ...Object.keys(regions).flatMap((region) => (
+      ["land", "lines", "towns"].map((part) => load(`${region}_${part}`, part))
+    )),
+  ]).then((parts) => collection([...Object.values(regions).map(box), ...parts.flat()]), (error) => {
+    window.quakereachBasemap = null;
+    throw error;
+  });
+  return window.quakereachBasemap;
 }
+
+const isPart = (part) => ["==", ["get", "part"], part];
+
+const ground = (part, colour) => ({
+  id: part,
+  source: "basemap",
+  type: "fill",
+  filter: isPart(part),
+  paint: { "fill-color": colour, "fill-antialias": false },
+});
+
+// The sea is the page behind the map. A box of it hides the coarse coast under a detailed one.
+const GROUND = [ground("world", LAND), ground("box", SEA), ground("land", LAND)];
 
 // Empty layers that mark where the tiles and the surface go once they exist.
 const ANCHORS = ["above-tiles", "above-surface"].map((id) => (
   { id, type: "background", layout: { visibility: "none" } }
 ));
 
-const OUTLINE_LOOK = {
+const OUTLINES = {
+  id: "outlines",
+  source: "basemap",
+  type: "line",
+  filter: isPart("lines"),
   paint: {
     "line-color": "#5d6b78",
     "line-width": 0.7,
@@ -59,10 +68,14 @@ const OUTLINE_LOOK = {
 
 const LABEL_PAINT = { "text-halo-color": "rgba(255, 255, 255, 0.9)", "text-halo-width": 1.2 };
 
-const TOWN_LOOK = {
+const TOWNS = {
+  id: "towns",
+  source: "basemap",
+  type: "symbol",
   minzoom: 6,
   filter: [
     "all",
+    isPart("towns"),
     ["!=", ["get", "name"], "South Boston"], // GeoNames gives it most of Boston's population.
     [">", ["get", "population"], ["step", ["zoom"], 90000, 7, 38000, 9, 15000, 10, 0]],
   ],
@@ -78,34 +91,11 @@ const TOWN_LOOK = {
   paint: { "text-color": "#2c3440", ...LABEL_PAINT },
 };
 
-const CONTOURS = [
-  {
-    id: "contours",
-    source: "contours",
-    type: "line",
-    paint: { "line-color": "#1d5f8a", "line-width": 1.1, "line-dasharray": [3, 3] },
-  },
-  {
-    id: "contour-labels",
-    source: "contours",
-    type: "symbol",
-    layout: {
-      "symbol-placement": "line",
-      "symbol-spacing": 420,
-      "text-field": ["get", "label"],
-      "text-font": FONT,
-      "text-size": 12,
-    },
-    paint: { "text-color": "#1d5f8a", ...LABEL_PAINT },
-  },
-];
-
 function removeLayer(map, id) {
   if (map.getLayer(id)) map.removeLayer(id);
   if (map.getSource(id)) map.removeSource(id);
 }
 
-// Decoded beforehand, so that the surface and the places change in the same frame.
 async function decodeSurface(surface) {
   if (!surface) return null;
   const image = Object.assign(new Image(), { src: surface.url });
@@ -123,13 +113,6 @@ function showSurface(map, surface) {
   map.getSource("surface").updateImage(surface);
 }
 
-const townLayers = (map) => map.getLayersOrder().filter((id) => id.endsWith("_towns"));
-
-function raiseTownsOverLinks(map) {
-  const firstMarkers = map.getLayersOrder().find((id) => id.includes(LOWEST_MARKERS));
-  for (const id of townLayers(map)) map.moveLayer(id, firstMarkers);
-}
-
 // Tiles that never arrive would stall every redraw, so they are added only once one has loaded.
 function tilesAreReachable(tileUrl) {
   return new Promise((resolve) => {
@@ -144,9 +127,7 @@ function tilesAreReachable(tileUrl) {
 
 function showTiles(map, tileUrl) {
   if (Boolean(tileUrl) === Boolean(map.getLayer("tiles"))) return;
-  for (const id of townLayers(map)) {
-    map.setLayoutProperty(id, "visibility", tileUrl ? "none" : "visible");
-  }
+  map.setLayoutProperty("towns", "visibility", tileUrl ? "none" : "visible");
   if (!tileUrl) return removeLayer(map, "tiles");
   map.addSource("tiles", { type: "raster", tiles: [tileUrl], tileSize: 256, maxzoom: 18 });
   const paint = { "raster-saturation": -0.8, "raster-opacity": 0.8 };

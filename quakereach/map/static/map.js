@@ -1,8 +1,7 @@
 // The component. Streamlit calls the default export on every run; each MapView outlives them all.
 
-const FIT_PADDING_PX = 55;
-const LEGEND_WIDTH_PX = 170;
 const NARROW_PX = 560;
+const REPLACE_MAP_MS = 1000;
 const PLOT_CONFIG = { displayModeBar: false, scrollZoom: true, doubleClick: false };
 
 function loadPlotly(folderUrl) {
@@ -18,28 +17,6 @@ function loadPlotly(folderUrl) {
   return window.quakereachPlotly;
 }
 
-function fittedCamera(nodes, { clientWidth, clientHeight }) {
-  const radians = Math.PI / 180;
-  const span = (values) => [
-    values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b)),
-  ];
-  const [west, east] = span(nodes.map(([lon]) => lon));
-  const [south, north] = span(nodes.map(([, lat]) => Math.asinh(Math.tan(lat * radians)) / radians));
-  const [width, height] = [clientWidth, clientHeight].map((px) => (
-    Math.max(px - 2 * FIT_PADDING_PX, 100)
-  ));
-  const pxPerDeg = Math.min(
-    width / Math.max(east - west, 0.002), height / Math.max(north - south, 0.002),
-  );
-  // Spare width goes to the legend's side.
-  const shiftPx = Math.min(width - (east - west) * pxPerDeg, LEGEND_WIDTH_PX);
-  const center = {
-    lon: (west + east - shiftPx / pxPerDeg) / 2,
-    lat: Math.atan(Math.sinh(((south + north) / 2) * radians)) / radians,
-  };
-  return { center, zoom: Math.log2((pxPerDeg * 360) / 512) };
-}
-
 class MapView {
   constructor() {
     this.root = element("div", "qr-map");
@@ -51,12 +28,11 @@ class MapView {
     this.scaleBar = element("div", "qr-scale-bar", this.root);
     this.credits = element("div", "qr-credits", this.root);
     this.status = element("div", "qr-status", this.root, "Drawing the map…");
+    this.hover = Object.assign(element("div", "qr-hover", this.root), { hidden: true });
     const buttons = element("div", "qr-buttons", this.root);
     addButton(buttons, "+", "Zoom in", () => this.map?.zoomIn());
     addButton(buttons, "−", "Zoom out", () => this.map?.zoomOut());
-    addButton(buttons, "⌂", "Show the whole network", () => (
-      this.map?.easeTo(fittedCamera(this.scene.nodes, this.root))
-    ));
+    addButton(buttons, "⌂", "Show the whole network", () => this.map?.easeTo(this.fittedCamera()));
     // Plotly would answer a double click by resetting the view.
     this.plot.addEventListener("dblclick", (event) => event.stopPropagation(), true);
     new ResizeObserver(() => this.redraw()).observe(this.root);
@@ -90,65 +66,108 @@ class MapView {
   }
 
   async draw(scene) {
-    const Plotly = await loadPlotly(scene.plotlyUrl);
-    const surface = await decodeSurface(scene.surface);
-    if (scene.viewId !== this.viewId) {
-      this.legend.open = this.root.clientWidth > NARROW_PX;
-      Plotly.purge(this.plot);
-      Object.assign(this, { viewId: scene.viewId, style: mapStyle(scene), map: null, awaited: null });
+    const [Plotly, surface, basemap] = await Promise.all([
+      loadPlotly(scene.plotlyUrl),
+      decodeSurface(scene.surface),
+      scene.coastFits ? loadBasemap(scene) : NOTHING,
+    ]);
+    const shapes = window.quakereachShapes?.get(scene.shapes);
+    if (!shapes) return; // Their arrival asks for another drawing.
+    Object.assign(this, { shapes, drawn: scene });
+    const isNewView = scene.viewId !== this.viewId;
+    if (isNewView) this.legend.open = this.root.clientWidth > NARROW_PX;
+    drawLegend(this.legend, scene);
+    await this.layOut(Plotly, isNewView);
+    if (isNewView) {
+      Object.assign(this, { viewId: scene.viewId, awaited: null });
+      this.map.jumpTo(this.fittedCamera());
       this.epicentres.show([], 0);
     }
-    const camera = this.map ? this.camera() : fittedCamera(scene.nodes, this.root);
-    const layout = {
-      width: this.root.clientWidth,
-      height: this.root.clientHeight,
-      margin: { l: 0, r: 0, t: 0, b: 0 },
-      showlegend: false,
-      hoverdistance: 12,
-      hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa1ab", align: "left", font: { color: INK } },
-      map: { style: this.style, ...camera },
-    };
-    await Plotly.react(this.plot, [...linkTraces(scene), ...nodeTraces(scene)], layout, PLOT_CONFIG);
-    if (!this.map) this.bind(this.plot._fullLayout.map._subplot.map);
-
+    if (basemap !== this.basemap) this.map.getSource("basemap").setData((this.basemap = basemap));
+    this.root.style.background = scene.coastFits ? SEA : LAND;
+    this.map.getSource("scene").setData(sceneFeatures(scene, shapes));
     showSurface(this.map, surface);
-    raiseTownsOverLinks(this.map);
-    this.map.getSource("contours").setData({ ...NOTHING, features: scene.contours });
-    showMarks(this.map, scene.marks);
-    drawLegend(this.legend, scene);
     drawScaleBar(this.scaleBar, this.map, scene);
+    this.updateHover();
     this.updateTiles();
     // A scene from before the latest click would pull the epicentre back.
     if (!this.awaited && scene === this.scene) {
       this.epicentres.show(scene.epicentres, scene.activeShock);
       this.status.textContent = scene.hint === this.heededHint ? "" : scene.hint;
     }
+    await this.painting.holdUntilWhole();
     this.root.dataset.revision = scene.revision;
   }
 
-  camera() {
+  // Plotly makes the map and sizes it. It draws no trace, as each would be a source of its own.
+  async layOut(Plotly, isNewView) {
+    const size = { width: this.root.clientWidth, height: this.root.clientHeight };
+    if (this.map && size.width === this.size.width && size.height === this.size.height) return;
+    const camera = isNewView ? this.fittedCamera() : this.camera;
+    const layout = {
+      ...size,
+      margin: { l: 0, r: 0, t: 0, b: 0 },
+      paper_bgcolor: "rgba(0, 0, 0, 0)",
+      hovermode: false,
+      map: { style: MAP_STYLE, ...camera },
+    };
+    await Plotly.react(this.plot, [{ type: "scattermap" }], layout, PLOT_CONFIG);
+    this.size = size;
+    if (!this.map) this.bind(this.plot._fullLayout.map._subplot.map);
+  }
+
+  noteCamera() {
     const { lng, lat } = this.map.getCenter();
-    return { center: { lon: lng, lat }, zoom: this.map.getZoom() };
+    this.camera = { center: { lon: lng, lat }, zoom: this.map.getZoom() };
+  }
+
+  fittedCamera() {
+    const points = [...this.shapes.nodes, ...this.drawn.spots.map(({ at }) => at)];
+    return cameraAround(points, this.root, this.legend);
   }
 
   // Plotly reports no click on empty map, so events come from MapLibre itself.
   bind(map) {
     this.map = map;
-    // Plotly waits for `loaded` before it draws again, and a tile host can stall at any time.
+    // Plotly waits for `loaded` before it resizes, and a tile host can stall at any time.
     const loaded = map.loaded.bind(map);
     map.loaded = () => Boolean(map.getLayer("tiles")) || loaded();
+    this.painting = new Painting(map);
+    map.once("webglcontextlost", () => this.replaceMap());
     map.dragRotate.disable();
     map.touchZoomRotate.disableRotation();
     map.touchPitch.disable();
     map.on("move", () => {
+      this.noteCamera();
       this.epicentres.follow();
-      drawScaleBar(this.scaleBar, map, this.scene);
+      drawScaleBar(this.scaleBar, map, this.drawn);
+      this.pointAt(null);
     });
+    map.on("mousemove", (event) => this.pointAt(map.isMoving() ? null : event.point));
+    map.on("mouseout", () => this.pointAt(null));
     map.on("click", (event) => {
       if (!this.scene.clickable) return;
       this.epicentres.moveTo(this.scene.activeShock, event.point);
-      this.report(event.lngLat.toArray(), hitBy(event.point, map, this.scene));
+      this.report(event.lngLat.toArray(), hitBy(event.point, map, this.shapes));
     });
+  }
+
+  // A computer that sleeps can take the graphics away from a page that is left open.
+  replaceMap() {
+    this.painting.release();
+    window.Plotly.purge(this.plot);
+    Object.assign(this, { map: null, basemap: null });
+    setTimeout(() => this.redraw(), REPLACE_MAP_MS);
+  }
+
+  pointAt(pixel) {
+    this.pointer = pixel;
+    this.updateHover();
+  }
+
+  updateHover() {
+    const text = this.pointer && hoverText(this.pointer, this.map, this.drawn, this.shapes);
+    drawHover(this.hover, text, this.pointer, this.root);
   }
 
   report([lon, lat], details) {
@@ -169,11 +188,12 @@ class MapView {
 }
 
 export default function mount({ data, parentElement, setStateValue }) {
-  const view = ((window.quakereachMaps ??= {})[data.key] ??= new MapView());
+  const scene = JSON.parse(new TextDecoder().decode(data));
+  const view = ((window.quakereachMaps ??= {})[scene.key] ??= new MapView());
   window.quakereachMap = window.quakereachMaps.map;
   if (view.root.parentNode !== parentElement) {
     view.awaited = null;
     parentElement.append(view.root);
   }
-  view.update(data, setStateValue);
+  view.update(scene, setStateValue);
 }

@@ -1,4 +1,4 @@
-// What lies over the map: legend, scale bar, credits and buttons. Text is never parsed as HTML.
+// What lies over the map: legend, hover, scale bar, credits and buttons. Text is never parsed as HTML.
 
 function element(tag, className, parent, text = "") {
   const created = Object.assign(document.createElement(tag), { className, textContent: text });
@@ -33,6 +33,18 @@ function drawLegend(legend, scene) {
     row.append(label);
   }
   if (scene.surface) element("div", "qr-legend-note", legend, "Colour between places is interpolated.");
+}
+
+function drawHover(box, text, pixel, root) {
+  box.hidden = !text;
+  if (!text) return;
+  const [title, ...lines] = text.split("\n");
+  box.replaceChildren(element("b", "", null, title), lines.join("\n"));
+  const gapPx = 14;
+  const fitsRight = pixel.x + gapPx + box.offsetWidth < root.clientWidth;
+  const left = Math.max(fitsRight ? pixel.x + gapPx : pixel.x - gapPx - box.offsetWidth, 0);
+  const top = Math.min(Math.max(pixel.y - box.offsetHeight / 2, 0), root.clientHeight - box.offsetHeight);
+  box.style.transform = `translate(${Math.round(left)}px, ${Math.round(top)}px)`;
 }
 
 function drawScaleBar(bar, map, scene) {

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from quakereach.dashboard.starting import wait_until_loaded
+
 _PAGES = {
     "live": "Live",
     "why": "Why here?",
@@ -20,4 +22,6 @@ pages = [
     # The default page answers only at the root, and links to /map must work too.
     st.Page("pages/map.py", title="Map", visibility="hidden"),
 ]
-st.navigation(pages, position="top").run()
+page = st.navigation(pages, position="top")
+wait_until_loaded()
+page.run()

@@ -5,9 +5,6 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from reliability_core import InputError
-from reliability_core.formats.documents import as_number
-
 NETWORKS_VARIABLE = "QUAKEREACH_NETWORKS"
 
 _STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -46,6 +43,9 @@ def usgs_timeout_s() -> float:
 
 
 def _seconds(variable: str, default_s: float) -> float:
+    from reliability_core import InputError  # Slow to import, and the server starts without it.
+    from reliability_core.formats.documents import as_number
+
     seconds = as_number(os.environ.get(variable) or default_s)
     if seconds is None or not 0 < seconds <= 86_400:
         raise InputError(f"{variable} is {os.environ[variable]!r}. Give seconds, up to a day.")

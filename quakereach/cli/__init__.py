@@ -1,6 +1,7 @@
 """The `quakereach` command."""
 
 import sys
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -8,21 +9,11 @@ from typing import Annotated
 import typer
 
 from quakereach.cli.launch import launch
-from quakereach.cli.run import run
-from quakereach.cli.small_worlds import small_worlds
-from quakereach.cli.sweep import sweep
-from quakereach.cli.watch import watch
 from quakereach.memory import share_heap_between_threads
-from reliability_core import InputError
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-app.command()(run)
-app.command()(sweep)
-app.command()(watch)
-app.command()(small_worlds)
+_COMMANDS = ("run", "sweep", "watch", "small-worlds")
 
 
-@app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
     port: Annotated[
@@ -46,9 +37,25 @@ def dashboard(
         launch(address, port, open_browser=not no_browser, folders=network or [])
 
 
+def _commands_for(arguments: list[str]) -> list[str]:
+    """Importing a command takes seconds, so only those that the arguments can need are loaded."""
+    named = [command for command in _COMMANDS if command in arguments]
+    only_opens_dashboard = "--help" not in arguments and "".join(arguments)[:1] in ("", "-")
+    return named if named or only_opens_dashboard else list(_COMMANDS)
+
+
 def main() -> None:
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(dashboard)
+    for command in _commands_for(sys.argv[1:]):
+        name = command.replace("-", "_")
+        app.command(command)(getattr(import_module(f"quakereach.cli.{name}"), name))
     try:
         app(prog_name="quakereach")
-    except InputError as error:
+    except Exception as error:
+        from reliability_core import InputError
+
+        if not isinstance(error, InputError):
+            raise
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

@@ -6,22 +6,27 @@
 import hashlib
 import json
 from collections.abc import Callable
-from importlib.resources import files
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
 from quakereach import settings
+from quakereach.map.assets import plotly_url, serve, static_text
 from reliability_core.basemap import BASEMAP_DIR, REGIONS, WORLD_LAND, region_bounds
 
-_STATIC = Path(__file__).parent / "static"
-# The parts share one scope: a component takes a single script.
-_PARTS = ("basemap", "layers", "pointing", "camera", "painting", "overlays", "epicentres", "map")
-_SCRIPT = "\n".join((_STATIC / f"{part}.js").read_text(encoding="utf-8") for part in _PARTS)
-_SHAPES_SCRIPT = (_STATIC / "shapes.js").read_text(encoding="utf-8")
-_STYLE = (_STATIC / "map.css").read_text(encoding="utf-8")
+_SCRIPT = static_text(
+    "plotly.js",
+    "basemap.js",
+    "layers.js",
+    "pointing.js",
+    "camera.js",
+    "painting.js",
+    "overlays.js",
+    "epicentres.js",
+    "map.js",
+)
+_SHAPES_SCRIPT = static_text("shapes.js")
+_STYLE = static_text("map.css")
 
 
 class Click(NamedTuple):
@@ -71,8 +76,8 @@ def show_map(
         "answers": st.session_state.get(f"{key}_event_id"),
         "tileUrl": settings.tile_url() if tiles and scene["geographic"] else None,
         "tileCredit": settings.tile_credit(),
-        "plotlyUrl": _serve("plotly", Path(str(files("plotly") / "package_data"))),
-        "basemapUrl": _serve("basemap", BASEMAP_DIR),
+        "plotlyUrl": plotly_url(),
+        "basemapUrl": serve("basemap", BASEMAP_DIR),
         "worldLand": WORLD_LAND,
         "regions": {region: region_bounds(region) for region in REGIONS},
     }
@@ -85,8 +90,3 @@ def show_map(
     mount(
         key=key, data=f'{{"revision":"{revision}",{encoded[1:]}'.encode(), on_clicked_change=clicked
     )
-
-
-def _serve(name: str, folder: Path) -> str:
-    """Have Streamlit serve a folder, so that the page needs no other host. Returns its URL."""
-    return f"component/{declare_component(name, path=folder).name}/"

@@ -4,19 +4,6 @@ const NARROW_PX = 560;
 const REPLACE_MAP_MS = 1000;
 const PLOT_CONFIG = { displayModeBar: false, scrollZoom: true, doubleClick: false };
 
-function loadPlotly(folderUrl) {
-  window.quakereachPlotly ??= new Promise((resolve, reject) => {
-    const script = element("script", "", document.head);
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => {
-      window.quakereachPlotly = null;
-      reject(new Error("plotly.min.js did not load"));
-    };
-    script.src = absolute(`${folderUrl}plotly.min.js`);
-  });
-  return window.quakereachPlotly;
-}
-
 class MapView {
   constructor() {
     this.root = element("div", "qr-map");

@@ -1,0 +1,52 @@
+"""The server listens before the product is imported, so that a browser can load meanwhile.
+
+Nothing here may import NumPy or the library at the top.
+"""
+
+import gc
+import sys
+from importlib import import_module
+from threading import Thread
+
+import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
+
+from quakereach.map.assets import preload_plotly
+
+# Those of the map page, which is the first that most people open.
+_PAGE_PARTS = ("look", "toolbar", "mapview", "panel")
+# While imports hold the interpreter, each of the browser's hundred requests waits this often.
+_SWITCH_INTERVAL_S = 0.0002
+
+_loading: list[Thread] = []
+
+
+def load_in_background() -> None:
+    # Otherwise a deep link would skip app.py, and import the same packages from a second thread.
+    PagesManager.uses_pages_directory = False
+    _loading.append(Thread(target=_load, name="loading", daemon=True))
+    _loading[0].start()
+
+
+def _load() -> None:
+    usual_interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.disable()
+    try:
+        for part in _PAGE_PARTS:
+            import_module(f"quakereach.dashboard.{part}")
+    finally:
+        gc.freeze()  # Modules last for ever, and searching them for garbage would stall a click.
+        gc.enable()
+        sys.setswitchinterval(usual_interval_s)
+    from reliability_core.solvers.warm_up import warm_up
+
+    Thread(target=warm_up, daemon=True).start()
+
+
+def wait_until_loaded() -> None:
+    if _loading and _loading[0].is_alive():
+        st.caption("Starting QuakeReach…")
+        preload_plotly()
+        _loading[0].join()
+        st.rerun()

@@ -3,25 +3,26 @@
 from quakereach.dashboard import panel, state
 from quakereach.dashboard.answer import current_answer
 from quakereach.dashboard.job import refresh_until_finished
-from quakereach.dashboard.look import map_and_panel, open_page
+from quakereach.dashboard.look import map_and_panel, open_page, toolbar
 from quakereach.dashboard.mapview import show_answer
-from quakereach.dashboard.toolbar import toolbar_around
+from quakereach.dashboard.toolbar import show_toolbar
 from reliability_core.exposure import Exposure
 
 view, network = open_page()
-with toolbar_around(network):
-    answer = current_answer(Exposure(network, view.scenario), view.settings)
-    map_column, panel_column = map_and_panel()
+toolbar_place = toolbar()
+answer = current_answer(Exposure(network, view.scenario), view.settings)
+map_column, panel_column = map_and_panel()
 
-    with map_column:
-        drag = ", or drag the star" if view.scenario.earthquakes else ""
-        show_answer(
-            answer,
-            on_click=state.place_epicentre,
-            hint=f"Click the map to place the epicentre{drag}",
-            active_shock=state.active_shock(),
-        )
-    with panel_column:
-        panel.show_answer(answer)
+with map_column:
+    drag = ", or drag the star" if view.scenario.earthquakes else ""
+    show_answer(
+        answer,
+        on_click=state.place_epicentre,
+        hint=f"Click the map to place the epicentre{drag}",
+        active_shock=state.active_shock(),
+    )
+show_toolbar(network, toolbar_place)
+with panel_column:
+    panel.show_answer(answer)
 
 refresh_until_finished()

@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 from reliability_core import SinkResult
 
@@ -27,6 +28,7 @@ def upper_odds(probability: float) -> str:
     return _rounded_odds(probability, ROUND_CEILING)
 
 
+@lru_cache(maxsize=16_384)  # Hover and table show the same figures, and samples repeat them.
 def _rounded_odds(probability: float, rounding: str) -> str:
     if math.isnan(probability):
         return ""

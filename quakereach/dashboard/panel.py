@@ -12,13 +12,14 @@ from quakereach.dashboard.answer import Answer
 from quakereach.dashboard.exports import export_menu
 from quakereach.dashboard.widgets import bullets, notices
 from quakereach.export.outcome import Outcome
-from reliability_core import Network, Problem, Result
+from reliability_core import Network, Problem, Result, SinkResult
 from reliability_core.analysis.totals import expected_cut_off, supplied_sinks
 from reliability_core.formats.probabilities import links_csv, sinks_csv
 from reliability_core.formats.scenario_file import scenario_json
 from reliability_core.solvers.warm_up import warm
 
 _MOST_TABLE_ROWS = 2000
+_MOST_ROWS_WHILE_TIGHTENING = 200  # A long table takes longer to send than the map.
 _TABLE_HEIGHT_PX = 318
 
 
@@ -64,7 +65,8 @@ def headline(text: str) -> None:
 def _places(answer: Answer, problem: Problem, happened: bool, warnings: tuple[str, ...]) -> None:
     if answer.result:
         with st.container(key="places"):
-            _sink_table(answer.result)
+            most_rows = _MOST_TABLE_ROWS if answer.finished else _MOST_ROWS_WHILE_TIGHTENING
+            _sink_table(answer.result, most_rows)
             outcome = Outcome(
                 answer.exposure,
                 problem,
@@ -102,11 +104,11 @@ def _summary(answer: Answer, problem: Problem, result: Result, happened: bool) -
     )
 
 
-def _sink_table(result: Result) -> None:
+def _sink_table(result: Result, most_rows: int) -> None:
     """The cells hold numbers, so that they sort as numbers, and only show as odds."""
     sinks = sorted(
         result.values(), key=lambda sink: (sink.cut_off_before, -odds.shown_probability(sink))
-    )[:_MOST_TABLE_ROWS]
+    )[:most_rows]
     table = pd.DataFrame(
         {
             "Place": [sink.name for sink in sinks],
@@ -120,12 +122,14 @@ def _sink_table(result: Result) -> None:
     styled = table.style.format(
         {"Chance": odds.odds, "Low": odds.lower_odds, "High": odds.upper_odds}
     )
-    exact = [row for row, sink in enumerate(sinks) if sink.kind == "exact"]
-    styled.format(odds.odds, subset=(exact, ["Low", "High"]))
-    unseen = [row for row, sink in enumerate(sinks) if odds.only_upper_limit_known(sink)]
-    styled.format(lambda upper: f"up to {odds.upper_odds(upper)}", subset=(unseen, "Chance"))
-    unreached = [row for row, sink in enumerate(sinks) if sink.cut_off_before]
-    styled.format(lambda _: "already cut off", subset=(unreached, "Chance"))
+    special: list[tuple[Callable[[SinkResult], bool], list[str], Callable[[float], str]]] = [
+        (lambda sink: sink.kind == "exact", ["Low", "High"], odds.odds),
+        (odds.only_upper_limit_known, ["Chance"], lambda upper: f"up to {odds.upper_odds(upper)}"),
+        (lambda sink: sink.cut_off_before, ["Chance"], lambda _: "already cut off"),
+    ]
+    for applies, columns, words in special:
+        if rows := [row for row, sink in enumerate(sinks) if applies(sink)]:
+            styled.format(words, subset=(rows, columns))
     st.dataframe(
         styled,
         hide_index=True,

@@ -1,11 +1,9 @@
 """The controls above the map. The everyday ones are in view, and the rest in menus."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
 from typing import get_args
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from quakereach.dashboard import catalogue, menus, saved, state
 from quakereach.dashboard.look import toolbar
@@ -21,17 +19,11 @@ _DEFAULT_PGA_G = 0.2
 _DEFAULT_PLANE = {"strike_deg": 0.0, "dip_deg": 60.0}
 
 
-def show_toolbar(network: Network) -> None:
-    with toolbar_around(network):
-        pass
-
-
-@contextmanager
-def toolbar_around(network: Network) -> Iterator[None]:
-    """What is inside reaches the browser before the menus' contents, which are slow to build."""
+def show_toolbar(network: Network, place: DeltaGenerator | None = None) -> None:
+    """`place` is a `toolbar()` kept free earlier, so that a map can reach the browser first."""
     view = state.view()
     scenario = view.scenario
-    with toolbar():
+    with place or toolbar():
         arguments = bound("network", view.network, state.choose_network)
         choice("Network", catalogue.network_titles(), width=250, **arguments)
         _scenario_choice(network, scenario)
@@ -41,22 +33,16 @@ def toolbar_around(network: Network) -> Iterator[None]:
             _uniform_controls(scenario.uniform)
         else:
             st.space("stretch")
-        contents = {
-            "Shocks": partial(_shock_menu, scenario.earthquakes),
-            "Saved": partial(saved.saved_menu, view),
-            "Models": partial(menus.models_menu, network, view),
-            "Map": partial(menus.map_menu, view),
-        }
         with st.container(horizontal=True, width="content", gap="xsmall"):
-            popovers = {
-                title: st.popover(title)
-                for title in contents
-                if title != "Shocks" or scenario.earthquakes
-            }
-    yield
-    for title, popover in popovers.items():
-        with popover:
-            contents[title]()
+            if scenario.earthquakes:
+                with st.popover("Shocks"):
+                    _shock_menu(scenario.earthquakes)
+            with st.popover("Saved"):
+                saved.saved_menu(view)
+            with st.popover("Models"):
+                menus.models_menu(network, view)
+            with st.popover("Map"):
+                menus.map_menu(view)
 
 
 def _scenario_choice(network: Network, scenario: Scenario) -> None:

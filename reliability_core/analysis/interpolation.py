@@ -7,6 +7,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from reliability_core.arrays import FloatArray, IntArray
 
 _OUTLINE_MARKS = 1000
+_POINTS_AT_ONCE = 16_384  # Keeps the working arrays in the processor's cache.
 
 
 def interpolation_weights(known: FloatArray, wanted: FloatArray) -> csr_array:
@@ -15,7 +16,7 @@ def interpolation_weights(known: FloatArray, wanted: FloatArray) -> csr_array:
     Outside them it takes the value at the nearest point of their outline, so it is continuous
     and never leaves the range of the values.
     """
-    corners = np.zeros((len(wanted), 3), np.int64)
+    corners = np.zeros((len(wanted), 3), np.int32)
     shares = np.zeros((len(wanted), 3))
     outside = np.ones(len(wanted), np.bool_)
     try:
@@ -27,14 +28,16 @@ def interpolation_weights(known: FloatArray, wanted: FloatArray) -> csr_array:
         outline = mesh.convex_hull
         triangle = mesh.find_simplex(wanted)
         outside = triangle < 0
-        transform = mesh.transform[triangle[~outside]]
-        first_two = np.einsum("nij,nj->ni", transform[:, :2], wanted[~outside] - transform[:, 2])
-        corners[~outside] = mesh.simplices[triangle[~outside]]
-        shares[~outside] = np.column_stack([first_two, 1 - first_two.sum(axis=1)])
+        inside = np.flatnonzero(~outside)
+        for some in np.array_split(inside, 1 + len(inside) // _POINTS_AT_ONCE):
+            transform = mesh.transform[triangle[some]]
+            first_two = np.einsum("nij,nj->ni", transform[:, :2], wanted[some] - transform[:, 2])
+            corners[some] = mesh.simplices[triangle[some]]
+            shares[some] = np.column_stack([first_two, 1 - first_two[:, 0] - first_two[:, 1]])
 
     corners[outside, :2], share = _nearest_on_outline(known, outline, wanted[outside])
     shares[outside, :2] = np.column_stack([1 - share, share])
-    row_starts = 3 * np.arange(len(wanted) + 1)
+    row_starts = 3 * np.arange(len(wanted) + 1, dtype=np.int32)
     return csr_array((shares.ravel(), corners.ravel(), row_starts), (len(wanted), len(known)))
 
 
@@ -48,7 +51,7 @@ def _nearest_on_outline(
     counts = 1 + (_OUTLINE_MARKS * lengths / (lengths.sum() or 1)).astype(int)
     side_of = np.repeat(np.arange(len(sides)), counts)
     along = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
-    marks = KDTree(starts[side_of] + along[:, None] * sides[side_of])
+    marks = KDTree(starts[side_of] + along[:, None] * sides[side_of], leafsize=32)
     nearest = side_of[marks.query(wanted)[1]]
     share = ((wanted - starts[nearest]) * sides[nearest]).sum(axis=1)
     return outline[nearest], np.clip(share / np.maximum(lengths[nearest] ** 2, 1e-300), 0, 1)

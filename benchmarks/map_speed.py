@@ -1,21 +1,15 @@
 """Server time from a new earthquake to a map: python -m benchmarks.map_speed"""
 
-import logging
-import os
 import resource
 import sys
 import time
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from unittest.mock import patch
+from urllib.parse import urlencode
 
 import numpy as np
-from streamlit.testing.v1 import AppTest
 
-from quakereach.dashboard import job as jobs
-from quakereach.dashboard import mapview
+from benchmarks.socket_tab import SocketTab, socket_tab
 from quakereach.dashboard.catalogue import earthquake_at
-from quakereach.dashboard.view import View
+from quakereach.dashboard.view import View, to_link
 from reliability_core import (
     Earthquake,
     Scenario,
@@ -28,8 +22,8 @@ from reliability_core.network.bundled import BUNDLED
 from reliability_core.scenario import Dependence
 from reliability_core.solvers.run import core_count
 from reliability_core.solvers.warm_up import warm_up
+from tools.local_server import serve
 
-_PAGE = Path(__file__).parents[1] / "pages" / "map.py"
 _SCENARIO_COUNT = 50
 _REPEATS = 9
 
@@ -50,68 +44,44 @@ def published_case(dependence: Dependence) -> None:
     )
 
 
-def _time_one_map(page: AppTest, view: View) -> tuple[float, ...]:
-    """Seconds to a first result from the library alone, and then from the page: until it sends the
-    map, until it has all run, and until 5% precision.
-    """
+def _time_one_map(tab: SocketTab, view: View) -> tuple[float, ...]:
+    """Seconds to a first result from the library alone, and then to the server's maps."""
     started = time.perf_counter()
     solve(
         build_problem(load_network(view.network), view.scenario), SolverSettings(time_limit_s=1e-9)
     )
     library_s = time.perf_counter() - started
-    sent = []
-    show_map = mapview.show_map
-
-    def timed_show_map(*args: object, **kwargs: object) -> None:
-        show_map(*args, **kwargs)  # type: ignore[arg-type]
-        sent.append((time.perf_counter(), page.session_state["jobs"]["map"].has_answer.is_set()))
-
-    page.session_state["view"], page.session_state["edited"] = view, True
-    with patch.object(mapview, "show_map", timed_show_map):
-        started = time.perf_counter()
-        page.run()
-    page_s = time.perf_counter() - started
-    job = page.session_state["jobs"]["map"]
-    job.finished.wait()
-    precise_s = time.perf_counter() - started
-    sent_at, had_result = sent[0]
-    if page.exception or not had_result or not job.progress().result.precision_met:
+    timing = tab.open(urlencode(to_link(view), doseq=True))
+    if np.isnan(timing).any() or any(sink["wide"] for sink in tab.scene["sinks"]):
         sys.exit(f"No map at 5% for {view.scenario}")
-    return library_s, sent_at - started, page_s, precise_s
+    return library_s, *timing
 
 
-def random_earthquakes(name: str) -> None:
-    network, rng = load_network(name), np.random.default_rng(0)
-    page = AppTest.from_file(str(_PAGE), default_timeout=60)
-    page.query_params["network"] = name
-    page.run()
-    seconds = []
-    with patch.object(jobs, "refresh_until_finished"):
-        for _ in range(_SCENARIO_COUNT):
-            east, north = rng.uniform(network.coordinates.min(0), network.coordinates.max(0))
-            earthquake = earthquake_at(network, (east, north), rng.uniform(5, 8.2))
-            view = View(network=name, scenario=Scenario(earthquakes=(earthquake,)))
-            seconds.append(_time_one_map(page, view))
-    print(f"{name}, {_SCENARIO_COUNT} earthquakes (median, 95th percentile, slowest):")
-    labels = ("first result", "first map sent", "whole page sent", "5% precision")
+def random_earthquakes(tab: SocketTab) -> None:
+    network, rng, seconds = load_network(tab.network), np.random.default_rng(0), []
+    for _ in range(_SCENARIO_COUNT):
+        east, north = rng.uniform(network.coordinates.min(0), network.coordinates.max(0))
+        earthquake = earthquake_at(network, (east, north), rng.uniform(5, 8.2))
+        view = View(network=tab.network, scenario=Scenario(earthquakes=(earthquake,)))
+        seconds.append(_time_one_map(tab, view))
+    print(f"{tab.network}, {_SCENARIO_COUNT} earthquakes (median, 95th percentile, slowest):")
+    labels = ("first result", "first map", "map at 5%")
     for label, row in zip(labels, np.percentile(seconds, (50, 95, 100), axis=0).T, strict=True):
         print(f"  {label:16}", *(f"{value:.3f} s" for value in row))
 
 
 def main() -> None:
-    os.environ["QUAKEREACH_TILE_URL"] = "off"
-    os.environ["QUAKEREACH_DATA_DIR"] = (scratch := TemporaryDirectory()).name
-    logging.disable(logging.WARNING)  # Streamlit remarks on every use of state from outside.
     print(f"{core_count()} cores")
     warm_up()
     published_case("independent")
     published_case("shared")
-    for name in BUNDLED:
-        random_earthquakes(name)
+    with serve() as server:
+        for name in BUNDLED:
+            with socket_tab(server, name) as tab:
+                random_earthquakes(tab)
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
-    print(f"Peak memory: {peak_mb:.0f} MB")
-    scratch.cleanup()
+    peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * bytes_per_unit / 1e6
+    print(f"The server's peak memory: {peak_mb:.0f} MB")
 
 
 if __name__ == "__main__":

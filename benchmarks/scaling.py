@@ -3,23 +3,21 @@
 Square grids of roads over one area, with every node a sink, under one strong earthquake.
 """
 
-import logging
 import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from unittest.mock import patch
 
 from matplotlib.figure import Figure
-from streamlit.testing.v1 import AppTest
 
-from quakereach.dashboard import job
+from benchmarks.socket_tab import socket_tab
 from reliability_core.formats.files import write_all
 from reliability_core.formats.table import to_csv
 from reliability_core.network.generators import grid
 from reliability_core.solvers.warm_up import warm_up
+from tools.local_server import serve
 
 _SIDES = (23, 71, 224)  # About 1,000, 10,000 and 100,000 links.
 _EXTENT_KM = 100
@@ -29,7 +27,6 @@ _CASES = {
     "detour:2": ["--criterion", "detour:2"],
     "connected, spatial": ["--dependence", "spatial"],
 }
-_PAGE = Path(__file__).parents[1] / "pages" / "map.py"
 
 
 def write_grid(folder: Path, side: int) -> int:
@@ -65,18 +62,13 @@ def run_command(folder: Path, options: list[str]) -> tuple[float, float, bool]:
 
 
 def time_page(folder: Path) -> None:
-    os.environ["QUAKEREACH_NETWORKS"] = str(folder)
-    page = AppTest.from_file(str(_PAGE), default_timeout=120)
-    for label, quake in (("on opening", "50,50,7.5,5"), ("after a click", "30,60,7.5,5")):
-        page.query_params.clear()
-        page.query_params.update(network=f"folder:{folder.name}", quake=quake)
-        started = time.perf_counter()
-        with patch.object(job, "refresh_until_finished"):
-            while not any("qr-total" in one.proto.body for one in page.run().get("html")):
-                if page.exception:
-                    sys.exit(page.exception[0].message)
-        print(f"First map on the page {label}: {time.perf_counter() - started:.2f} s")
-        page.session_state["jobs"]["map"].cancel.set()
+    link = f"network=folder:{folder.name}&quake=50,50,7.5,5&time_limit=3"
+    with (
+        serve(environment={"QUAKEREACH_NETWORKS": str(folder)}) as server,
+        socket_tab(server, "ema") as tab,
+    ):
+        print(f"First map on the page, on opening: {tab.open(link).first_map_s:.2f} s")
+        print(f"First map on the page, after a click: {tab.click(-0.2, 0.1).first_map_s:.2f} s")
 
 
 def plot(
@@ -94,7 +86,6 @@ def plot(
 
 
 def main() -> None:
-    logging.disable(logging.WARNING)
     with TemporaryDirectory() as scratch:
         os.environ.update(QUAKEREACH_TILE_URL="off", QUAKEREACH_DATA_DIR=scratch)
         folders = [Path(scratch, f"grid-{side}") for side in _SIDES]

@@ -8,10 +8,9 @@ from contextlib import ExitStack
 
 import numpy as np
 import psutil
-from websockets.sync.client import connect
 
 from benchmarks.map_tab import MapTab, is_right, random_point
-from benchmarks.socket_tab import SocketTab
+from benchmarks.socket_tab import SocketTab, socket_tab
 from reliability_core.network.bundled import BUNDLED
 from reliability_core.solvers.run import core_count
 from reliability_core.solvers.warm_up import warm_up
@@ -71,7 +70,6 @@ def memory_over_clicks(server: Server, clicks: int, count: int) -> bool:
     each = max(round(clicks / _STAGES / count), 1)
     print(f"Server memory, {count} viewers with no browser", flush=True)
     process, rng = psutil.Process(server.pid), np.random.default_rng(1)
-    address = f"{server.url.replace('http', 'ws', 1)}/_stcore/stream"
 
     def click_all(tab: SocketTab, points: list[list[float]]) -> None:
         for point in points:
@@ -79,11 +77,7 @@ def memory_over_clicks(server: Server, clicks: int, count: int) -> bool:
 
     memory_mb, right, started_s = [], 0, time.perf_counter()
     with ExitStack() as stack:
-        sockets = (
-            stack.enter_context(connect(address, proxy=None, max_size=None, ping_interval=None))
-            for _ in range(count)
-        )
-        tabs = [SocketTab(socket, _network(viewer)) for viewer, socket in enumerate(sockets)]
+        tabs = [stack.enter_context(socket_tab(server, _network(one))) for one in range(count)]
         pool = stack.enter_context(ThreadPoolExecutor(count))
         for stage in range(_STAGES):
             points = [[random_point(tab.network, rng) for _ in range(each)] for tab in tabs]

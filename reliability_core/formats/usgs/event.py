@@ -1,5 +1,6 @@
 """An earthquake as a catalogue reports it."""
 
+import zlib
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -63,6 +64,11 @@ class Event(Value):
                 f"is {self.magnitude_type}, not" if self.magnitude_type else "is not stated to be"
             )
             yield f"The magnitude {kind} Mw. The ground-motion model uses it as if it were."
+
+
+def stand_in_id(kind: str, *facts: object) -> str:
+    """For a file with no id. Earthquakes that share an id are taken to be the same one."""
+    return f"{kind}-{zlib.crc32(repr(facts).encode()):08x}"
 
 
 def time_ms(text: str) -> int | None:

@@ -22,7 +22,7 @@ class Feed(NamedTuple):
 
 
 class Products(NamedTuple):
-    """The addresses in the preferred ShakeMap. `stamp` changes whenever it does."""
+    """The addresses in the preferred ShakeMap. `stamp` changes with it, and opens with its time."""
 
     stamp: str
     grid: str

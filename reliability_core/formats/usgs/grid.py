@@ -11,7 +11,7 @@ import numpy as np
 from reliability_core.arrays import FloatArray, frozen
 from reliability_core.errors import InputError
 from reliability_core.formats.documents import as_number
-from reliability_core.formats.usgs.event import Event, time_ms
+from reliability_core.formats.usgs.event import Event, stand_in_id, time_ms
 from reliability_core.hazard.ground_motion import Measure
 from reliability_core.hazard.shakemap import Layer, ShakeMap
 
@@ -87,7 +87,8 @@ def _number(element: Element, name: str) -> float:
 
 def _event(root: Element) -> Event:
     header = _child(root, "event")
-    name = (root.get("event_id") or header.get("event_id") or "shakemap").strip()
+    name = (root.get("event_id") or header.get("event_id") or "").strip()
+    name = name or stand_in_id("shakemap", *map(header.get, ("lon", "lat", "magnitude")))
     network = header.get("event_network", "")
     return Event.read(
         ids=[name] if name.startswith(network) else [name, network + name],

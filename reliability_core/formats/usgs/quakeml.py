@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from reliability_core.errors import InputError
 from reliability_core.formats.documents import as_number
-from reliability_core.formats.usgs.event import Event, check_is_earthquake, time_ms
+from reliability_core.formats.usgs.event import Event, check_is_earthquake, stand_in_id, time_ms
 from reliability_core.hazard.earthquake import mechanism_of_rake
 
 
@@ -32,7 +32,8 @@ def _chosen(event: Element, tag: str, *references: str) -> Element:
 
 
 def _event(event: Element) -> Event:
-    name = event.get("eventsource", "") + event.get("eventid", "") or event.get("publicID", "?")
+    name = event.get("eventsource", "") + event.get("eventid", "") or event.get("publicID")
+    name = name or stand_in_id("event", *"".join(event.itertext()).split())
     # A moment tensor's file may prefer none. Its own origin is the centroid, not the hypocentre.
     origin = _chosen(event, "origin", "preferredOriginID", "focalMechanism/triggeringOriginID")
     magnitude = _chosen(event, "magnitude", "preferredMagnitudeID")

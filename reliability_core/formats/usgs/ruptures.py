@@ -6,7 +6,7 @@ import numpy as np
 
 from reliability_core.errors import InputError
 from reliability_core.formats.documents import as_list, as_mapping, as_number, as_text
-from reliability_core.formats.usgs.event import Event, time_ms
+from reliability_core.formats.usgs.event import Event, stand_in_id, time_ms
 from reliability_core.hazard.earthquake import Earthquake, Mechanism, Quadrilateral
 
 # "ALL" comes with a rake of 0 even for thrusts, so the rake is never read.
@@ -44,15 +44,18 @@ def parse_rupture(document: Any) -> RuptureFile:
         raise InputError("A rupture's geometry is a Point or a MultiPolygon.")
 
     metadata = as_mapping(document["metadata"])
-    magnitude = as_number(metadata.get("mag", metadata.get("magnitude")))
-    if magnitude is None:
+    stated = metadata.get("mag", metadata.get("magnitude"))
+    if stated in (None, ""):
         return RuptureFile(quadrilaterals)
+    if (magnitude := as_number(stated)) is None:
+        raise InputError(f"Its magnitude is {stated!r}. Give a number, or leave it out.")
     located = "lon" in metadata and "lat" in metadata
     lon, lat, depth_km = (
         (metadata.get(key) for key in ("lon", "lat", "depth")) if located else centre
     )
+    name = as_text(metadata.get("id", metadata.get("eventid")))
     event = Event.read(
-        ids=[as_text(metadata.get("id", metadata.get("eventid"))) or "rupture"],
+        ids=[name or stand_in_id("rupture", lon, lat, magnitude)],
         time_ms=time_ms(as_text(metadata.get("time", metadata.get("eventtime")))),
         lon=lon,
         lat=lat,

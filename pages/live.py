@@ -12,7 +12,7 @@ from quakereach.dashboard.live.controls import show_controls
 from quakereach.dashboard.look import map_and_panel, open_page
 from quakereach.dashboard.mapview import show_answer
 from quakereach.dashboard.widgets import notices, shown_errors
-from quakereach.live.mapping import event_map
+from quakereach.live.mapping import check_can_be_shaken, event_map
 from reliability_core import InputError, Scenario
 from reliability_core.exposure import Exposure
 
@@ -29,6 +29,8 @@ with shown_errors():
     warnings = banner.shortfalls(version)
     if state.parameter("event") and not source.store().find([state.parameter("event") or ""]):
         warnings.append("The earthquake in this link is not stored here. Look it up by its id.")
+    if version:
+        warnings += history.left_out(version)
 
     if version and not version.situation.withdrawn:
         exposure, about_event = event_map(
@@ -51,7 +53,6 @@ with shown_errors():
                 happened=True,
                 warnings=[
                     *warnings,
-                    *history.newer_things(version),
                     *about_event,
                     *([drill.script["invented"]] if drill else []),
                 ],
@@ -68,13 +69,21 @@ with shown_errors():
             if version:
                 panel.headline(f"{version.situation.withdrawn} Its map is withdrawn.")
                 history.history_tab(version)
-            elif drill or banner.status().state == "current":
-                panel.headline("USGS reports no earthquake that passes the filter.")
+            elif drill:
+                panel.headline("There has been no earthquake yet.")
+            elif banner.status().state == "current" and not banner.shortfalls(None):
+                panel.headline(
+                    f"USGS reports no earthquake of {source.watch().reach} in the last 7 days."
+                )
             else:
                 panel.headline("It is not known whether there has been an earthquake.")
                 if not source.watch().on:
                     st.caption(
                         "Turn on **Watch USGS**, look up an event, open files, or run a drill."
                     )
+            try:
+                check_can_be_shaken(network, view.scenario)
+            except InputError as error:
+                notices("error", [f"An earthquake could not be mapped yet. {error}"])
 
 refresh_until_finished()

@@ -1,37 +1,105 @@
-"""The options that several commands share."""
+"""The options that several commands share, in groups that each command takes whole."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
-from reliability_core import Network, Scenario
-from reliability_core.exposure import Exposure
-from reliability_core.hazard.earthquake import Earthquake, axes
+from quakereach.cli import opening
+from quakereach.cli.shaking import given
+from reliability_core import Scenario, SolverSettings
+from reliability_core.formats.project_file import Project
 from reliability_core.hazard.registry import MODELS
 from reliability_core.network.bundled import BUNDLED
-from reliability_core.pipeline import problem_of
+from reliability_core.solvers.registry import SOLVERS, check_solver
 
 Number = float | None
 Text = str | None
 
-NETWORK_HELP = f"{', '.join(BUNDLED)}, a folder of tables, a GIS file or a project."
-
-Model = Annotated[Text, Option(help=f"{', '.join(MODELS)}. Default: by location.")]
-Vs30 = Annotated[Number, Option(help="In m/s. Default 760.")]
-Fragility = Annotated[Text, Option(help="One class for every link, such as HWB5.")]
-DamageState = Annotated[
-    Text, Option(help="What closes a bridge: slight, moderate, extensive (default), complete.")
+NetworkName = Annotated[
+    str, Argument(help=f"{', '.join(BUNDLED)}, a folder of tables, a GIS file or a project.")
 ]
-PipeFailure = Annotated[Text, Option(help="break (default), or repair for leaks too.")]
-Criterion = Annotated[Text, Option(help="connected, detour:FACTOR or flow:DEMAND.")]
-Dependence = Annotated[Text, Option(help="independent, shared (default) or spatial.")]
 Precision = Annotated[Number, Option(help="Relative. Default 0.05.")]
-TimeLimit = Annotated[Number, Option(help="In seconds. Default 30.")]
 Seed = Annotated[int | None, Option(help="Default 0.")]
 
 
-def check_can_be_shaken(network: Network, models: Scenario) -> None:
-    """Find a missing fragility class now, not when the earthquake comes."""
-    position = dict(zip(axes(network.geographic), network.coordinates[0].tolist(), strict=True))
-    trial = Earthquake.read(magnitude=6, **position)
-    problem_of(Exposure(network, models.replace(earthquakes=[trial], uniform=None)))
+@dataclass(frozen=True)
+class Models:
+    model: Annotated[Text, Option(help=f"{', '.join(MODELS)}. Default: by location.")] = None
+    vs30: Annotated[Number, Option(help="In m/s. Default 760.")] = None
+    fragility: Annotated[Text, Option(help="One class for every link, such as HWB5.")] = None
+    damage_state: Annotated[
+        Text, Option(help="What closes a bridge: slight, moderate, extensive (default), complete.")
+    ] = None
+    pipe_failure: Annotated[Text, Option(help="break (default), or repair for leaks too.")] = None
+    criterion: Annotated[Text, Option(help="connected, detour:FACTOR or flow:DEMAND.")] = None
+    one_way: Annotated[
+        bool | None, Option("--one-way", help="Point two-way links away from the sources.")
+    ] = None
+    dependence: Annotated[Text, Option(help="independent, shared (default) or spatial.")] = None
+
+    def over(self, scenario: Scenario) -> Scenario:
+        return scenario.replace(**_given_as(self, vs30="vs30_m_s"))
+
+
+@dataclass(frozen=True)
+class Solving:
+    solver: Annotated[Text, Option(help=f"{', '.join(SOLVERS)}. Default auto.")] = None
+    precision: Precision = None
+    time_limit: Annotated[Number, Option(help="In seconds. Default 30.")] = None
+    absolute_error: Annotated[Number, Option(help="A sink is also done within this.")] = None
+    seed: Seed = None
+
+    def over(self, settings: SolverSettings) -> SolverSettings:
+        settings = settings.replace(**_given_as(self, time_limit="time_limit_s"))
+        check_solver(settings.solver)
+        return settings
+
+
+@dataclass(frozen=True)
+class Importing:
+    source: opening.Sources = None
+    sink: opening.Sinks = None
+    nodes: opening.Nodes = None
+    crs: opening.Crs = None
+    swap_axes: opening.SwapAxes = None
+    snap: opening.Snap = None
+    join_crossings: opening.JoinCrossings = None
+    layer: opening.Layers = None
+    column: opening.Columns = None
+
+    def open(self, network: str) -> Project:
+        choices = _given_as(self, source="sources", sink="sinks", snap="snap_m", layer="layers")
+        choices |= given(columns=opening.meanings(choices.pop("column", None)))
+        return opening.open_network(network, choices.pop("nodes", None), choices)
+
+
+def _given_as(group: object, **names: str) -> dict[str, Any]:
+    """The options that were given, with `names` for those that the library calls otherwise."""
+    return {names.get(name, name): value for name, value in given(**vars(group)).items()}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer sees each group's options in place of the parameter that takes the group."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @wraps(command)
+    def grouped(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{one.name: values.pop(one.name) for one in fields(group)})
+        command(**values)
+
+    signature = inspect.Signature([one.replace(kind=one.KEYWORD_ONLY) for one in flat])
+    grouped.__signature__ = signature  # type: ignore[attr-defined]
+    grouped.__annotations__ = {one.name: one.annotation for one in flat}
+    return grouped

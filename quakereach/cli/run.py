@@ -4,12 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from quakereach.cli import opening, options, report, shaking
+from quakereach.cli import options, report, shaking
 from quakereach.cli.options import Number, Text
 from quakereach.cli.shaking import given
-from quakereach.cli.usgs import reported_shaking
 from quakereach.export.formats import FORMATS
 from quakereach.export.outcome import Outcome
 from reliability_core import InputError
@@ -19,13 +18,14 @@ from reliability_core.formats.probabilities import links_csv, read_link_probabil
 from reliability_core.formats.project_file import SUFFIX, project_bytes
 from reliability_core.formats.reports import read_reports, with_reports
 from reliability_core.pipeline import problem_of
-from reliability_core.solvers.registry import SOLVERS, check_solver
 
 _SUFFIXES = (*FORMATS, SUFFIX)
 
 
+@options.with_groups
 def run(
-    network: Annotated[str, Argument(help=options.NETWORK_HELP)],
+    network: options.NetworkName,
+    *,
     lon: Annotated[Number, Option(help="Longitude of the epicentre.")] = None,
     lat: Annotated[Number, Option(help="Latitude of the epicentre.")] = None,
     x: Annotated[Number, Option(help="The epicentre on a plane, in km.")] = None,
@@ -52,47 +52,16 @@ def run(
     uncertainty: Annotated[Path | None, Option(help="With --shakemap: uncertainty.xml.")] = None,
     rupture: Annotated[Path | None, Option(help="A rupture.json or a fault text file.")] = None,
     reports: Annotated[Path | None, Option(help="Field reports: a table of edge,status.")] = None,
-    model: options.Model = None,
-    vs30: options.Vs30 = None,
-    fragility: options.Fragility = None,
-    damage_state: options.DamageState = None,
-    pipe_failure: options.PipeFailure = None,
-    criterion: options.Criterion = None,
-    one_way: Annotated[
-        bool | None, Option("--one-way", help="Point two-way links away from the sources.")
-    ] = None,
-    dependence: options.Dependence = None,
-    solver: Annotated[Text, Option(help=f"{', '.join(SOLVERS)}. Default auto.")] = None,
-    precision: options.Precision = None,
-    time_limit: options.TimeLimit = None,
-    absolute_error: Annotated[Number, Option(help="A sink is also done within this.")] = None,
-    seed: options.Seed = None,
-    source: opening.Sources = None,
-    sink: opening.Sinks = None,
-    nodes: opening.Nodes = None,
-    crs: opening.Crs = None,
-    swap_axes: opening.SwapAxes = None,
-    snap: opening.Snap = None,
-    join_crossings: opening.JoinCrossings = None,
-    layer: opening.Layers = None,
-    column: opening.Columns = None,
+    models: options.Models,
+    solving: options.Solving,
+    importing: options.Importing,
     out: Annotated[Path | None, Option(help=f"A file ending in {', '.join(_SUFFIXES)}.")] = None,
     edges_out: Annotated[Path | None, Option(help="A .csv file for the links.")] = None,
 ) -> None:
     """Work out each place's probability of being cut off."""
-    _check_outputs(given(out=out, edges_out=edges_out), network, nodes)
-    project = opening.open_network(
-        network,
-        nodes,
-        given(sources=source, sinks=sink, crs=crs, swap_axes=swap_axes, snap_m=snap)
-        | given(join_crossings=join_crossings, layers=layer, columns=opening.meanings(column)),
-    )
-    loaded = project.network
-    settings = project.settings.replace(
-        **given(solver=solver, precision=precision, time_limit_s=time_limit, seed=seed),
-        **given(absolute_error=absolute_error),
-    )
-    check_solver(settings.solver)
+    _check_outputs(given(out=out, edges_out=edges_out), network, importing.nodes)
+    project = importing.open(network)
+    loaded, settings = project.network, solving.over(project.settings)
 
     earthquake = given(
         lon=lon, lat=lat, x=x, y=y, magnitude=magnitude, depth_km=depth, mechanism=mechanism
@@ -120,15 +89,13 @@ def run(
     grid = None
     warnings: list[str] = []
     if from_usgs:
+        from quakereach.cli.usgs import reported_shaking  # The HTTP client is slow to import.
+
         main, grid, note, warnings = reported_shaking(event, usgs_files, needs_grid=bool(shakemap))
         chosen = chosen.replace(earthquakes=[main])
     chosen = shaking.with_aftershocks(chosen, aftershock or [], loaded.geographic)
     chosen = shaking.with_ratios(chosen, given(pgv_cm_s_per_g=pgv_per_pga, sa1_per_pga=sa1_per_pga))
-    chosen = chosen.replace(
-        **given(model=model, vs30_m_s=vs30, fragility=fragility, damage_state=damage_state),
-        **given(pipe_failure=pipe_failure, criterion=criterion, one_way=one_way),
-        **given(dependence=dependence),
-    )
+    chosen = models.over(chosen)
     if reports:
         seen, about_reports = read_reports(reports, loaded)
         chosen, warnings = with_reports(chosen, seen), [*warnings, *about_reports]

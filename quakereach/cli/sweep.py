@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich import progress as bars
 from rich.console import Console
-from typer import Argument, Option
+from typer import Option
 
 from quakereach.cli import options
 from quakereach.cli.options import Number, Text
 from quakereach.cli.report import say
 from quakereach.cli.shaking import given
-from reliability_core import InputError, Scenario, load_network
+from reliability_core import InputError
 from reliability_core.formats.files import write_all
 from reliability_core.solvers.run import core_count
 from reliability_core.solvers.warm_up import warm_up
@@ -36,8 +36,10 @@ _UNFINISHED, _INTERRUPTED = 1, 130
 _FEWEST_FOR_PROCESSES = 250
 
 
+@options.with_groups
 def sweep(
-    network: Annotated[str, Argument(help=options.NETWORK_HELP)],
+    network: options.NetworkName,
+    *,
     out: Annotated[
         Path, Option(metavar="FOLDER", help="For the results. Give it again to resume.")
     ],
@@ -56,19 +58,14 @@ def sweep(
     weight: Annotated[
         Text, Option(help="What loss counts: places (default), MW, or a column of nodes.csv.")
     ] = None,
-    model: options.Model = None,
-    vs30: options.Vs30 = None,
-    fragility: options.Fragility = None,
-    damage_state: options.DamageState = None,
-    pipe_failure: options.PipeFailure = None,
-    criterion: options.Criterion = None,
-    dependence: options.Dependence = None,
+    models: options.Models,
     precision: options.Precision = None,
     seed: options.Seed = None,
     time_limit: Annotated[Number, Option(help="In seconds, for the whole run.")] = None,
     time_limit_each: Annotated[Number, Option(help="In seconds, for one earthquake.")] = None,
     workers: Annotated[int | None, Option(min=1, help="Default: one for each core.")] = None,
     scheduler: Annotated[Text, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
+    importing: options.Importing,
 ) -> None:
     """Run a grid of epicentres, or a catalogue of earthquakes with annual rates."""
     # Arrow is slow to import, and the other commands do without it.
@@ -79,14 +76,16 @@ def sweep(
         raise InputError("--samples is for a --catalogue's loss-exceedance curve. Leave it out.")
     if workers and scheduler is not None:
         raise InputError("--workers counts local workers, and --scheduler uses none. Give one.")
-    loaded = load_network(network)
-    models = Scenario(
-        **given(model=model, vs30_m_s=vs30, fragility=fragility, damage_state=damage_state),
-        **given(criterion=criterion, dependence=dependence, pipe_failure=pipe_failure),
+    project = importing.open(network)
+    loaded, settings = (
+        project.network,
+        project.settings.replace(**given(precision=precision, seed=seed)),
     )
     question = Question(
-        models=models,
-        **given(weight=weight, place=place, precision=precision, seed=seed, samples=samples),
+        models=models.over(project.scenario),
+        precision=settings.precision,
+        seed=settings.seed,
+        **given(weight=weight, place=place, samples=samples),
     )
     earthquakes: Grid | tuple[Entry, ...]
     if catalogue:

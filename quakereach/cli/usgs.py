@@ -36,9 +36,10 @@ def reported_shaking(event: str | None, files: list[Path], *, needs_grid: bool) 
         )
     named = bundle.events[0] if bundle.events and not version else None
     situation = intake.take_files(store, bundle, named, "", version).situation
+    shakemap = store.shakemap(situation)
     return Reported(
         situation.earthquake,
-        store.shakemap(situation),
+        shakemap,
         f"{situation.event.title} ({situation.event.id}): {RUNGS[situation.rung]}.",
-        [*warnings, *situation.all_warnings()],
+        [*warnings, *situation.all_warnings(shakemap)],
     )

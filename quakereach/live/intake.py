@@ -1,6 +1,7 @@
 """Turn what arrives, from USGS or in files, into versions of an event."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from quakereach.live.client import ServiceError, UsgsClient
 from quakereach.live.ladder import Situation, Version, distance_km
 from quakereach.live.store import Store
 from reliability_core import InputError
+from reliability_core.formats.documents import as_number
 from reliability_core.formats.usgs.bundle import Bundle, read_bundle
 from reliability_core.formats.usgs.event import Event
 from reliability_core.formats.usgs.geojson import Products, Withdrawn
@@ -15,6 +17,9 @@ from reliability_core.formats.usgs.geojson import Products, Withdrawn
 # Agencies name one earthquake differently. This close in time and place, it is the same one.
 _SAME_TIME_MS = 16_000
 _SAME_PLACE_KM = 100
+_PARTS = {"rupture": "rupture", "uncertainty": "ShakeMap's uncertainty", "grid": "ShakeMap"}
+# In a situation's `product`, between the stamp and the parts that did not come.
+_LACKING = " lacking "
 
 
 def revise(store: Store, event_key: int, change: Callable[[Situation], Situation]) -> Version:
@@ -51,56 +56,71 @@ def look_up(store: Store, client: UsgsClient, event_id: str, network: str) -> tu
     return store.versions(key)[-1], shortfall
 
 
-def follow(store: Store, client: UsgsClient, version: Version, listed: Event | None) -> None:
-    """Bring a known event up to date. `listed` is its entry in the feed, if it has one."""
+def follow(store: Store, client: UsgsClient, version: Version, listed: Event | None) -> bool:
+    """Bring a known event up to date. `listed` is its entry in the feed, if it has one.
+
+    False if the details were behind the feed, and so are worth asking for again.
+    """
+    known = version.situation
     try:
-        detail = client.detail((listed or version.situation.event).id)
+        detail = client.detail((listed or known.event).id)
     except Withdrawn as reason:
         withdrawn = str(reason)
-        revise(store, version.event_key, lambda known: known.replace(withdrawn=withdrawn))
-        return
-    if listed and 0 < detail.event.updated_ms < listed.updated_ms:
-        raise ServiceError("Its details are behind the feed.")
-    event = detail.event
-    ids = list(dict.fromkeys(event.ids + version.situation.event.ids))
+        revise(store, version.event_key, lambda now: now.replace(withdrawn=withdrawn))
+        return True
+    # The service caches each answer by itself. While felt reports pour in, the details can be
+    # behind the feed for a long time, and still hold a ShakeMap that we lack.
+    event, products = detail.event, detail.shakemap
+    is_behind = 0 < event.updated_ms < max(known.event.updated_ms, (listed or event).updated_ms)
+    if is_behind and listed and not known.withdrawn:
+        event = listed.replace(mechanism=event.mechanism)
+    ids = list(dict.fromkeys(event.ids + known.event.ids))
     key = take_event(store, event.replace(ids=ids), [], watched=False).event_key
-    _take_products(store, client, key, detail.shakemap)
+    if not is_behind or (products and _made_ms(products.stamp) >= _made_ms(known.product)):
+        _take_products(store, client, key, products)
+    return not (is_behind and listed)
+
+
+def _made_ms(stamp: str) -> float:
+    return as_number(stamp.partition(" ")[0]) or 0
 
 
 def _take_products(store: Store, client: UsgsClient, key: int, products: Products | None) -> None:
+    """Each part is worth having without the others, and only a missing one is asked for again."""
     known = store.versions(key)[-1].situation
     if known.product == (products.stamp if products else ""):
         return
     if not products:
         revise(store, key, lambda now: now.replace(rupture=(), grids=(), product=""))
         return
-
-    # Each part is worth having without the others, and a missing one is asked for again.
-    shortfalls: list[ServiceError] = []
+    stamp, _, lacking = known.product.partition(_LACKING)
+    wanted = lacking.split() if stamp == products.stamp else list(_PARTS)
+    shortfalls: dict[str, ServiceError] = {}
+    download = cache(client.product)
 
     def fetch(part: str, *addresses: str) -> Bundle | None:
         try:
-            bundle = read_bundle(client.product(one) for one in addresses if one)
+            bundle = read_bundle(download(one) for one in addresses if one)
             if any(addresses) and not (bundle.rupture if part == "rupture" else bundle.grid):
                 raise InputError("The file is something else.")
-            known.with_rupture(bundle.rupture.quadrilaterals if bundle.rupture else ())
+            _check_belongs(bundle, known)
         except InputError as error:
             wait_s = error.retry_after_s if isinstance(error, ServiceError) else 0
-            shortfalls.append(ServiceError(f"Its {part} is not loaded. {error}", 0, wait_s))
+            shortfalls[part] = ServiceError(f"Its {_PARTS[part]} is not loaded. {error}", 0, wait_s)
             return None
         return bundle
 
     rupture = known.rupture
-    if bundle := fetch("rupture", products.rupture):
+    if "rupture" in wanted and (bundle := fetch("rupture", products.rupture)):
         rupture = bundle.rupture.quadrilaterals if bundle.rupture else ()
     if not known.grids:
         revise(store, key, lambda now: now.replace(rupture=rupture))
     grids = None
-    if products.grid and products.uncertainty:
-        grids = fetch("ShakeMap's uncertainty", products.grid, products.uncertainty)
-    if products.grid and not grids:
-        grids = fetch("ShakeMap", products.grid)
-    stamp = "part of one" if shortfalls else products.stamp
+    if "uncertainty" in wanted and products.grid and products.uncertainty:
+        grids = fetch("uncertainty", products.uncertainty, products.grid)
+    if "grid" in wanted and products.grid and not grids:
+        grids = fetch("grid", products.grid)
+    stamp = products.stamp + (_LACKING + " ".join(shortfalls) if shortfalls else "")
     with store.transaction():
         revise(
             store,
@@ -108,20 +128,30 @@ def _take_products(store: Store, client: UsgsClient, key: int, products: Product
             lambda now: _with_bundle(store, now.replace(rupture=rupture, product=stamp), grids),
         )
     if shortfalls:
-        raise shortfalls[-1]
+        *_, last = shortfalls.values()
+        last.retry_after_s = max(one.retry_after_s for one in shortfalls.values())
+        raise last
 
 
-def _with_bundle(store: Store, situation: Situation, bundle: Bundle | None) -> Situation:
-    if bundle and bundle.rupture:
-        situation = situation.with_rupture(bundle.rupture.quadrilaterals)
-        situation = situation.replace(warnings=bundle.rupture.warnings)
-    if bundle and bundle.grid:
+def _check_belongs(bundle: Bundle, situation: Situation) -> None:
+    if bundle.rupture:
+        situation.with_rupture(bundle.rupture.quadrilaterals)
+    if bundle.grid:
         header = bundle.grid.event
         if (apart_km := _apart_km(header, situation.event)) > 3 * _SAME_PLACE_KM:
             raise InputError(
                 f"The ShakeMap is of {header.title}, {apart_km:,.0f} km from "
                 f"{situation.event.title}. Give the files of one earthquake at a time."
             )
+
+
+def _with_bundle(store: Store, situation: Situation, bundle: Bundle | None) -> Situation:
+    if not bundle:
+        return situation
+    _check_belongs(bundle, situation)
+    if rupture := bundle.rupture:
+        situation = situation.replace(rupture=rupture.quadrilaterals, warnings=rupture.warnings)
+    if bundle.grid:
         situation = situation.with_grids(store.keep_grids(bundle), bundle.grid.shakemap.version)
     return situation
 
@@ -139,7 +169,11 @@ def take_files(
             version = store.record(None, _with_bundle(store, Situation(event=event), bundle))
         elif known:
             # The header of a grid or a rupture is a copy, and often older than the catalogue.
-            listed = event if bundle.listed else None
+            # So it only replaces another header, and only if it has an epicentre of its own.
+            before = known.situation.event
+            is_catalogued = before.updated_ms or before.magnitude_type
+            is_unlocated = bundle.rupture and bundle.rupture.warnings
+            listed = event if bundle.listed or not (is_catalogued or is_unlocated) else None
             version = revise(
                 store,
                 known.event_key,

@@ -5,19 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliability_core import Earthquake, InputError
+from reliability_core import Earthquake, InputError, ShakeMap
+from reliability_core.formats.documents import as_number
 from reliability_core.formats.usgs.event import Event
-from reliability_core.hazard.earthquake import Quadrilateral
+from reliability_core.hazard.earthquake import Quadrilateral, epicentre
 from reliability_core.network.geometry import distances_km
 from reliability_core.values import Value
 
 RUNGS = ("Epicentre and model", "Finite rupture", "ShakeMap", "Revised ShakeMap")
 
 _FARTHEST_RUPTURE_KM = 300
+# Agencies differ on one earthquake by less than these.
+_OUTDATED_MAGNITUDE, _OUTDATED_KM = 0.3, 20
 
 
 class Situation(Value):
-    """`grids` are digests of stored files. `product` marks the USGS product last taken whole."""
+    """`grids` are digests of stored files. `product` marks the USGS product last taken."""
 
     event: Event
     rupture: tuple[Quadrilateral, ...] = ()
@@ -39,10 +42,24 @@ class Situation(Value):
     def earthquake(self) -> Earthquake:
         return self.event.earthquake(rupture=self.rupture)
 
-    def all_warnings(self) -> list[str]:
-        """A grid's header never states its kind of magnitude, and its shaking does not need it."""
-        about_magnitude = self.event.magnitude_type or not self.grids
-        return [*self.warnings, *(self.event.warnings() if about_magnitude else ())]
+    def all_warnings(self, shakemap: ShakeMap | None) -> list[str]:
+        """`shakemap` is what `grids` hold."""
+        event, warnings = self.event, list(self.warnings)
+        # A grid's header never states its kind of magnitude, and its shaking does not need it.
+        if event.magnitude_type or not shakemap:
+            warnings += event.warnings()
+        if event.depth_km is None and not self.rung:
+            warnings.append("The depth is not known, and is taken as 0 km.")
+        if shakemap:
+            basis = shakemap.earthquake
+            apart_km = distance_km(event, np.array([epicentre(basis, True)]))
+            sizes_apart = round(abs(basis.magnitude - event.magnitude), 2)
+            if sizes_apart >= _OUTDATED_MAGNITUDE or apart_km >= _OUTDATED_KM:
+                warnings.append(
+                    f"The ShakeMap was made for an M{basis.magnitude:g}, {apart_km:.0f} km from "
+                    f"this M{event.magnitude:g}. It may be out of date, or of another earthquake."
+                )
+        return warnings
 
     def with_event(self, event: Event) -> "Situation":
         """Old ids are kept, and so is what the new report is silent on. An older one is ignored."""
@@ -51,6 +68,7 @@ class Situation(Value):
         kept: dict[str, Any] = {"ids": list(dict.fromkeys(event.ids + self.event.ids))}
         if event.mechanism == "unspecified":
             kept["mechanism"] = self.event.mechanism
+        kept["place"] = event.place or self.event.place
         return self.replace(event=event.replace(**kept), withdrawn="")
 
     def with_rupture(self, rupture: tuple[Quadrilateral, ...]) -> "Situation":
@@ -117,6 +135,9 @@ def _product_changes(old: Situation, new: Situation) -> Iterator[str]:
             if new.grids
             else "ShakeMap withdrawn."
         )
+        before, after = (as_number(one.shakemap_version) for one in (old, new))
+        if old.grids and new.grids and before and after and after < before:
+            yield f"It replaces version {old.shakemap_version}, which may be the newer."
     elif old.grids != new.grids:
         yield f"The ShakeMap's uncertainty file was {'added' if new.grids[1:] else 'dropped'}."
     if old.withdrawn != new.withdrawn:

@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from quakereach.live.ladder import Version, distance_km
 from quakereach.live.store import Store
-from reliability_core import Network, Scenario
+from quakereach.sentences import counted
+from reliability_core import Earthquake, Network, Scenario
 from reliability_core.exposure import Exposure
-from reliability_core.formats.reports import with_reports
+from reliability_core.formats.reports import FieldReport, with_reports
+from reliability_core.formats.usgs.event import Event
+from reliability_core.pipeline import problem_of
 
-_SEQUENCE_MS = 3 * 86_400_000
+_DAY_MS = 86_400_000
+_SEQUENCE_GAP_MS = 3 * _DAY_MS
+_MAGNITUDE_FADE_PER_DAY = 0.25
+_CLOCKS_DIFFER = timedelta(minutes=5)
 
 
 class EventMap(NamedTuple):
@@ -28,27 +36,57 @@ def event_map(
     scenario = models._without_changes().replace(
         earthquakes=[situation.earthquake], uniform=None, confirmed_failed=(), confirmed_working=()
     )
-    exposure = Exposure(network, with_reports(scenario, usable), store.shakemap(situation))
-    warnings = situation.all_warnings()
+    shakemap = store.shakemap(situation)
+    exposure = Exposure(network, with_reports(scenario, usable), shakemap)
+    warnings = [*situation.all_warnings(shakemap), *report_warnings(usable, situation.event)]
     if lost := len(reports) - len(usable):
         warnings.append(f"{lost} field reports name links that this network no longer has.")
     return EventMap(exposure, tuple(warnings))
 
 
-def foremost(versions: Sequence[Version], network: Network) -> Version | None:
-    """Of the last three days' worth, newest first, the one that shook the network most.
+def report_warnings(reports: Sequence[FieldReport], event: Event) -> list[str]:
+    """A local time typed as UTC decides wrongly which report on a link is the latest."""
+    now = datetime.now(UTC)
+    early = [one for one in reports if event.time and one.time < event.time - _CLOCKS_DIFFER]
+    late = [one for one in reports if one.time > now + _CLOCKS_DIFFER]
+    return [
+        f"{counted(len(some), 'field report')} dated {when}, the first on {some[0].link}. "
+        "Times are in UTC unless they have an offset, and on one link the latest counts."
+        for some, when in ((early, "before the earthquake"), (late, "in the future"))
+        if some
+    ]
 
-    So a small aftershock does not push the main shock off the screen.
+
+def check_can_be_shaken(network: Network, models: Scenario) -> None:
+    """Find a missing fragility class now, not when the earthquake comes."""
+    lon, lat = network.coordinates[0].tolist()
+    trial = Earthquake(magnitude=6, lon=lon, lat=lat)
+    problem_of(Exposure(network, models.replace(earthquakes=[trial], uniform=None)))
+
+
+def strength(event: Event, network: Network) -> float:
+    """For ranking: shaking falls about as fast with a tenfold distance as with two magnitudes."""
+    return event.magnitude - 2 * math.log10(math.hypot(distance_km(event, network.coordinates), 10))
+
+
+def latest_sequence(versions: Sequence[Version]) -> Sequence[Version]:
+    """Of events given newest first, those since the last three quiet days."""
+    times_ms = [one.situation.event.time_ms or 0 for one in versions]
+    for count, (later_ms, earlier_ms) in enumerate(pairwise(times_ms), 1):
+        if later_ms - earlier_ms >= _SEQUENCE_GAP_MS:
+            return versions[:count]
+    return versions
+
+
+def foremost(versions: Sequence[Version], network: Network) -> Version | None:
+    """Of the latest sequence, the one that shook the network most, the newer being favoured.
+
+    So a small aftershock does not push the main shock, and its field reports, off the screen.
     """
-    newest_ms = max((one.situation.event.time_ms or 0 for one in versions), default=0)
 
     def rank(version: Version) -> tuple[bool, float]:
         event = version.situation.event
-        # Shaking falls about as fast with a tenfold distance as with two units of magnitude.
-        fall = 2 * math.log10(math.hypot(distance_km(event, network.coordinates), 10))
-        return not version.situation.withdrawn, event.magnitude - fall
+        newness = _MAGNITUDE_FADE_PER_DAY * (event.time_ms or 0) / _DAY_MS
+        return not version.situation.withdrawn, strength(event, network) + newness
 
-    recent = [
-        one for one in versions if newest_ms - (one.situation.event.time_ms or 0) < _SEQUENCE_MS
-    ]
-    return max(recent, key=rank, default=None)
+    return max(latest_sequence(versions), key=rank, default=None)

@@ -18,6 +18,7 @@ class Status(NamedTuple):
 
 
 NOT_WATCHING = Status("off", "Not watching: new earthquakes will not appear here.")
+STOPPED = Status("off", "The watch has stopped: new earthquakes will not be mapped.")
 
 
 def ago(seconds: float) -> str:
@@ -38,6 +39,11 @@ def utc_text(moment: datetime | float | None) -> str:
     return f"{moment:%Y-%m-%d %H:%M:%S} UTC"
 
 
+def overdue_at_s(watcher: Watcher) -> float:
+    """By the watcher's own polls: those in the store may be another process's."""
+    return watcher.health.polled_s + _OVERDUE_POLLS * watcher.interval_s + _OVERDUE_MARGIN_S
+
+
 def watch_status(watcher: Watcher, network: str, watch: Watch) -> Status:
     health, now_s = watcher.health, time.time()
     last_good_s = watcher.store.last_good_poll_s(network)
@@ -46,9 +52,8 @@ def watch_status(watcher: Watcher, network: str, watch: Watch) -> Status:
     if not failure:
         if health.polled.get(network) != watch or not last_good_s:
             return Status("starting", "Checking with USGS. Nothing is known until it answers.")
-        if now_s - last_good_s < _OVERDUE_POLLS * watcher.interval_s + _OVERDUE_MARGIN_S:
-            reach = f"M{watch.smallest_magnitude:g} or more within {watch.within_km:g} km"
-            return Status("current", f"Watching for {reach}. Last checked {last}.")
+        if now_s < overdue_at_s(watcher):
+            return Status("current", f"Watching for {watch.reach}. Last checked {last}.")
         failure = "A check is overdue."
     wait_s = health.next_poll_s - now_s
     return Status(

@@ -14,11 +14,12 @@ from pydantic import Field
 
 from quakereach import settings
 from quakereach.database import Database
-from quakereach.live.ladder import Situation, Version, describe_change
-from reliability_core import ShakeMap
+from quakereach.live.ladder import Situation, Version, describe_change, distance_km
+from reliability_core import Network, ShakeMap
 from reliability_core.formats.files import File
 from reliability_core.formats.reports import FieldReport
 from reliability_core.formats.usgs.bundle import Bundle, read_bundle
+from reliability_core.formats.usgs.event import Event
 from reliability_core.values import Value
 
 _MIGRATIONS = (
@@ -51,6 +52,16 @@ class Watch(Value):
     smallest_magnitude: float = Field(default=4.0, ge=0, le=10)
     within_km: float = Field(default=200.0, gt=0, le=20_000)
 
+    @property
+    def reach(self) -> str:
+        return f"M{self.smallest_magnitude:g} or more within {self.within_km:g} km"
+
+    def admits(self, event: Event, network: Network) -> bool:
+        return (
+            event.magnitude >= self.smallest_magnitude
+            and distance_km(event, network.coordinates) <= self.within_km
+        )
+
 
 class KeptReport(NamedTuple):
     """Reports added together share a `batch`."""
@@ -71,7 +82,8 @@ class Store:
     def revision(self) -> object:
         """Differs whenever anything that a page shows does. A quiet poll is no change."""
         return self._rows(
-            """SELECT (SELECT count(*) FROM versions), (SELECT count(*) FROM listings),
+            """SELECT (SELECT total(length(situation)) FROM versions),
+            (SELECT total(1 + watched) FROM listings),
             (SELECT group_concat(key) FROM reports WHERE NOT undone),
             (SELECT group_concat(network || watch) FROM watches)"""
         )

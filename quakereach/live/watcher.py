@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quakereach.live import intake
 from quakereach.live.client import ServiceError, UsgsClient
-from quakereach.live.ladder import Version, distance_km
+from quakereach.live.following import Follower
 from quakereach.live.store import Store, Watch
 from reliability_core import InputError, Network
 from reliability_core.formats.usgs.event import Event
@@ -17,25 +17,38 @@ from reliability_core.formats.usgs.geojson import Feed
 _log = logging.getLogger(__name__)
 
 _DAY_S = 86_400
-# Each feed, with the longest silence that it safely covers.
-_FEED_AGES = (("day", 0.9 * _DAY_S), ("week", 6.9 * _DAY_S), ("month", 29.9 * _DAY_S))
-_FROZEN_FEED_S = 1800
 _LONGEST_BACK_OFF_POLLS = 8
 _LONGEST_RETRY_AFTER_S = 3600
-# An event that has left the feed is still asked after, this often and for this long.
-_POLLS_PER_LATE_CHECK = 10
-_FOLLOW_S = 14 * _DAY_S
+
+
+class _Span(NamedTuple):
+    """A feed, the longest silence that it safely covers, and the age at which it is frozen."""
+
+    name: str
+    covers_s: float
+    frozen_s: float
+
+
+_SPANS = (
+    _Span("day", 0.9 * _DAY_S, 600),
+    _Span("week", 6.9 * _DAY_S, 1800),
+    _Span("month", 29.9 * _DAY_S, 1800),
+)
 
 Watches = Mapping[str, tuple[Network, Watch]]
 
 
 class Health(NamedTuple):
-    """`failure` is why the last poll told us nothing. `shortfalls` are by event key."""
+    """`failure` is why the last poll told us nothing, and `gaps` are what else it may have missed.
+
+    `shortfalls` are by event key.
+    """
 
     polled: Mapping[str, Watch] = {}
     failure: str = ""
     shortfalls: Mapping[int, str] = {}
-    notes: tuple[str, ...] = ()
+    gaps: tuple[str, ...] = ()
+    polled_s: float = 0.0
     next_poll_s: float = 0.0
 
 
@@ -50,11 +63,10 @@ class Watcher:
         self._watches = watches
         self._wake = threading.Event()
         self._failures = 0
-        self._polls = 0
         self._not_before_s = 0.0
         self._retry_after_s = 0.0
-        # By event key: the entry last followed to the end, and the poll at which that was.
-        self._followed: dict[int, tuple[Event | None, int]] = {}
+        self._follower = Follower(store, client)
+        self._caught_up: dict[str, Watch] = {}
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="watcher", daemon=True).start()
@@ -73,15 +85,15 @@ class Watcher:
     def poll(self) -> None:
         """It never raises: whatever goes wrong is in `health`."""
         started_s, self._retry_after_s = time.time(), 0.0
-        self._polls += 1
         health = Health()
         try:
             watches = self._watches()
-            health = Health({key: watch for key, (_, watch) in watches.items()})
+            health = Health({key: watch for key, (_, watch) in watches.items()}, polled_s=started_s)
             if watches:
-                health = self._poll(watches, health, started_s)
+                health = self._poll(watches, health)
         except InputError as error:
-            health = health._replace(failure=self._noted(error))
+            health = health._replace(failure=str(error))
+            self._retry_after_s = error.retry_after_s if isinstance(error, ServiceError) else 0
         except Exception as error:  # A watcher that died would look like a quiet day.
             _log.exception("A poll failed")
             health = health._replace(failure=f"The check failed: {error!r}.")
@@ -91,78 +103,54 @@ class Watcher:
         next_poll_s = max(started_s + polls * self.interval_s, self._not_before_s)
         self.health = health._replace(next_poll_s=next_poll_s)
 
-    def _noted(self, error: InputError) -> str:
-        if isinstance(error, ServiceError):
-            self._retry_after_s = max(self._retry_after_s, error.retry_after_s)
-        return str(error)
-
-    def _poll(self, watches: Watches, health: Health, now_s: float) -> Health:
+    def _poll(self, watches: Watches, health: Health) -> Health:
+        now_s = health.polled_s
         silence_s = max(now_s - (self.store.last_good_poll_s(key) or now_s) for key in watches)
-        age = next((age for age, covers_s in _FEED_AGES if silence_s < covers_s), None)
+        if health.polled != self._caught_up:
+            # Or a new watch would show today's aftershock, and not yesterday's main shock.
+            silence_s = max(silence_s, _DAY_S)
+        span = next((one for one in _SPANS if silence_s < one.covers_s), _SPANS[-1])
         smallest = min(watch.smallest_magnitude for _, watch in watches.values())
-        feed = self.client.feed(f"{'2.5' if smallest >= 2.5 else 'all'}_{age or 'month'}")
+        feed = self.client.feed(f"{'2.5' if smallest >= 2.5 else 'all'}_{span.name}")
         if feed.unreadable and not feed.events and not feed.skipped:
             raise ServiceError(f"No event in the feed can be read. {feed.unreadable[0]}")
 
-        listed = self._take_entries(feed, watches)
-        if feed.generated_ms and now_s - feed.generated_ms / 1000 > _FROZEN_FEED_S:
-            health = health._replace(failure="The USGS feed has stopped being updated.")
+        listed, gaps = self._take_entries(feed, watches)
+        if feed.generated_ms and now_s - feed.generated_ms / 1000 > span.frozen_s:
+            failure = "The USGS feed has stopped being updated, or this computer's clock is fast."
+            health = health._replace(failure=failure)
         else:
+            self._caught_up = dict(health.polled)
             for key in watches:
                 self.store.note_good_poll(key, now_s)
-        notes = [] if age else ["Earthquakes from over 30 days ago, while unwatched, are missing."]
+        if silence_s >= span.covers_s:
+            gaps.append("Earthquakes from over 30 days ago, while unwatched, are missing.")
         if feed.unreadable:
-            notes.append(
+            gaps.append(
                 f"{len(feed.unreadable)} of the feed's events cannot be read. {feed.unreadable[0]}"
             )
-        return health._replace(shortfalls=self._follow(watches, listed, now_s), notes=tuple(notes))
+        # The feed's news does not wait for the downloads.
+        health = self.health = health._replace(gaps=tuple(gaps), shortfalls=self.health.shortfalls)
+        versions = [one for key in watches for one in self.store.latest(key)]
+        shortfalls = self._follower.follow(versions, listed, self.interval_s)
+        self._retry_after_s = self._follower.retry_after_s
+        return health._replace(shortfalls=shortfalls)
 
-    def _take_entries(self, feed: Feed, watches: Watches) -> dict[int, Event]:
-        """The feed alone gives every first map, before any slow download starts."""
-        listed = {}
-        for event in feed.events:
-            near = [
-                key
-                for key, (network, watch) in watches.items()
-                if event.magnitude >= watch.smallest_magnitude
-                and distance_km(event, network.coordinates) <= watch.within_km
-            ]
+    def _take_entries(self, feed: Feed, watches: Watches) -> tuple[dict[int, Event], list[str]]:
+        """The feed alone gives every first map. Returns the entries by event key, and any gaps."""
+        listed: dict[int, Event] = {}
+        gaps = []
+        for event in sorted(feed.events, key=lambda one: -one.magnitude):
+            near = [key for key, (network, one) in watches.items() if one.admits(event, network)]
             known = self.store.find(event.ids)
             if not near and not known:
                 continue
             version = known[0] if known else intake.take_event(self.store, event, [], watched=True)
             for key in near:
                 self.store.list_under(version.event_key, key, watched=True)
-            listed[version.event_key] = event
-        return listed
-
-    def _follow(
-        self, watches: Watches, listed: Mapping[int, Event], now_s: float
-    ) -> dict[int, str]:
-        versions = {one.event_key: one for key in watches for one in self.store.latest(key)}
-        shortfalls = {}
-        for version in sorted(versions.values(), key=lambda one: -one.situation.event.magnitude):
-            key, entry = version.event_key, listed.get(version.event_key)
-            if not self._is_due(version, entry, now_s):
-                continue
-            try:
-                if self._retry_after_s:
-                    raise ServiceError("USGS has asked for a pause.")
-                intake.follow(self.store, self.client, version, entry)
-                self._followed[key] = entry, self._polls
-            except InputError as error:
-                shortfalls[key] = self._noted(error)
-                self._followed.pop(key, None)
-                # A feed can lag behind a deletion, so only the details bring an event back.
-                if entry and not version.situation.withdrawn:
-                    intake.take_event(self.store, entry, [], watched=True)
-        return shortfalls
-
-    def _is_due(self, version: Version, entry: Event | None, now_s: float) -> bool:
-        followed, at_poll = self._followed.get(version.event_key, (None, -_POLLS_PER_LATE_CHECK))
-        if entry != followed:
-            return True
-        age_s = now_s - (version.situation.event.time_ms or 0) / 1000
-        if version.situation.withdrawn or (not entry and age_s > _FOLLOW_S):
-            return False
-        return self._polls - at_poll >= _POLLS_PER_LATE_CHECK
+            if (larger := listed.setdefault(version.event_key, event)) is not event:
+                gaps.append(
+                    f"USGS had {event.title} ({event.id}) and {larger.title} ({larger.id}) as one "
+                    "earthquake, and now lists two. Only the second is mapped."
+                )
+        return listed, gaps

@@ -1,5 +1,6 @@
 """A loopback server that speaks the USGS protocol, and small files in its formats."""
 
+import gzip
 import hashlib
 import json
 import threading
@@ -11,6 +12,8 @@ import numpy as np
 
 PLANE = [[-118.587, 34.401, 5], [-118.421, 34.315, 5], [-118.527, 34.175, 20.4]]
 PLANE += [[-118.693, 34.261, 20.4], PLANE[0]]
+FEED_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30}
+FEED_MAGNITUDES = {"all": -10, "1.0": 0.95, "2.5": 2.45, "4.5": 4.45}
 QUERY_PARAMETERS = {
     *("format", "eventid", "starttime", "endtime", "latitude", "longitude", "maxradiuskm"),
     *("minmagnitude", "eventtype", "orderby", "limit"),
@@ -63,12 +66,16 @@ def feature(name="ci1", at=(-118.537, 34.213, 18), **properties):
 
 
 class FakeUsgs:
-    """`faults` maps a part of a path to a status, "hang", "drip", "truncate" or a body."""
+    """`faults` maps a part of a path to a status, "hang", "drip", "truncate" or a body.
+
+    `cached_details` are answers by event id that stand in for the current ones.
+    """
 
     def __init__(self):
         self.events, self.products, self.files, self.faults = {}, {}, {}, {}
         self.deleted, self.unlisted, self.requests = set(), set(), []
         self.generated_ms, self.retry_after = None, "0"
+        self.cached_details, self._generated_s = {}, time.time()
         self.closing = threading.Event()
         handler = type("Handler", (_Handler,), {"service": self})
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), handler)
@@ -107,14 +114,29 @@ class FakeUsgs:
     def asked(self, part):
         return [(path, status) for path, status in self.requests if part in path]
 
+    def _feed(self, standing, size="", age=""):
+        if size not in FEED_MAGNITUDES or age not in FEED_DAYS:
+            return 404, None
+        if time.time() - self._generated_s > 60:
+            self._generated_s = time.time()
+        listed = [
+            one
+            for one in standing
+            if one["id"] not in self.unlisted
+            and (one["properties"]["mag"] or 0) >= FEED_MAGNITUDES[size]
+            and time.time() - one["properties"]["time"] / 1000 < 86_400 * FEED_DAYS[age]
+        ]
+        generated_ms = self.generated_ms or round(1000 * self._generated_s)
+        return 200, {"metadata": {"generated": generated_ms}, "features": listed}
+
     def answer(self, path, query):
         standing = [one for name, one in self.events.items() if name not in self.deleted]
         if path in self.files:
             return 200, self.files[path]
         if path.startswith("/earthquakes/feed/v1.0/summary/"):
-            listed = [one for one in standing if one["id"] not in self.unlisted]
-            generated_ms = self.generated_ms or time.time() // 600 * 600_000
-            return 200, {"metadata": {"generated": generated_ms}, "features": listed}
+            return self._feed(
+                standing, *path.rpartition("/")[2].removesuffix(".geojson").split("_")
+            )
         if path != "/fdsnws/event/1/query":
             return 404, None
         if query.keys() - QUERY_PARAMETERS or query.get("starttime", "") > query.get(
@@ -123,6 +145,8 @@ class FakeUsgs:
             return 400, None
         if "eventid" not in query:
             return 200, {"type": "FeatureCollection", "features": standing}
+        if query["eventid"] in self.cached_details:
+            return 200, self.cached_details[query["eventid"]]
         for name, event in self.events.items():
             if f",{query['eventid']}," in event["properties"]["ids"]:
                 properties = event["properties"] | {"products": self.products.get(name, {})}
@@ -152,6 +176,8 @@ class _Handler(BaseHTTPRequestHandler):
             status, headers = 302, fault
         elif not fault and status == 200 and self.headers["If-None-Match"] == headers["ETag"]:
             status = 304
+        if status == 200 and "gzip" in self.headers.get("Accept-Encoding", ""):
+            body, headers["Content-Encoding"] = gzip.compress(body, 1), "gzip"
         body = b"" if status in (204, 304) else body
         service.requests.append((self.path, status))
         if fault == "hang":

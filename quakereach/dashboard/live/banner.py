@@ -7,6 +7,7 @@ import streamlit as st
 
 from quakereach.dashboard import state
 from quakereach.dashboard.live import source
+from quakereach.dashboard.live.watching import shared_watcher
 from quakereach.live.drill import Drill
 from quakereach.live.ladder import RUNGS, Version
 from quakereach.live.status import NOT_WATCHING, Status, ago, utc_text, watch_status
@@ -21,7 +22,7 @@ def status() -> Status:
     if not watch.on:
         return NOT_WATCHING
     try:
-        return watch_status(source.shared_watcher(), state.view().network, watch)
+        return watch_status(shared_watcher(), state.view().network, watch)
     except InputError as error:
         return Status("stale", f"STALE. {error}")
 
@@ -31,12 +32,12 @@ def shortfalls(version: Version | None) -> list[str]:
     if source.drill() or status().state not in ("current", "stale"):
         return []
     try:
-        health = source.shared_watcher().health
+        health = shared_watcher().health
     except InputError:
         return []
     shortfall = health.shortfalls.get(version.event_key) if version else None
     late = [f"This map may be out of date, and is being retried. {shortfall}"] if shortfall else []
-    return [*late, *health.notes]
+    return [*late, *health.gaps]
 
 
 def news() -> object:

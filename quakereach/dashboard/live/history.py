@@ -4,8 +4,12 @@ from quakereach.dashboard import state
 from quakereach.dashboard.live import source
 from quakereach.dashboard.widgets import bound, bullets, choice
 from quakereach.live.ladder import RUNGS, Version
+from quakereach.live.mapping import latest_sequence, strength
 from quakereach.live.status import utc_text
 from quakereach.sentences import counted
+from reliability_core import Scenario
+from reliability_core.formats.reports import with_reports
+from reliability_core.formats.usgs.event import Event
 
 
 def history_tab(shown: Version) -> None:
@@ -25,20 +29,45 @@ def history_tab(shown: Version) -> None:
     )
 
 
-def newer_things(shown: Version) -> list[str]:
-    store, warnings = source.store(), []
+def left_out(shown: Version) -> list[str]:
+    """Newer versions, later earthquakes, and the damage seen after the others of a sequence."""
+    store, key, warnings = source.store(), state.view().network, []
     latest = store.versions(shown.event_key)[-1]
     if latest.number != shown.number:
         warnings.append(f"This is an old version. The latest is {latest.number}: {latest.change}")
+    watched = store.latest(key, watched_only=True)
     later = [
         one.situation.event
-        for one in store.latest(state.view().network, watched_only=True)
+        for one in watched
         if (one.situation.event.time_ms or 0) > (shown.situation.event.time_ms or 0)
+        and one.event_key != shown.event_key
         and not one.situation.withdrawn
     ]
     if later:
+        network = state.network()
+        strongest = max(later, key=lambda one: strength(one, network))
+        text = f"Not on this map: {counted(len(later), 'later earthquake')}. "
+        text += f"The strongest here was {_named(strongest)}"
         warnings.append(
-            f"Not on this map: {counted(len(later), 'later earthquake')}, the last being "
-            f"{later[0].title}, {utc_text(later[0].time)}."
+            text + ("." if strongest is later[0] else f", the last {_named(later[0])}.")
         )
+    sequence = [one.event_key for one in latest_sequence(watched)]
+    if shown.event_key in sequence:
+        failed = {link for one in sequence for link in _failed_links(one)}
+        own = {report.link for report in store.standing_reports(shown.event_key, key)}
+        if missing := sorted(failed - own):
+            warnings.append(
+                f"Not on this map: {counted(len(missing), 'link')} confirmed failed after another "
+                f"earthquake of this sequence, such as {missing[0]}. To count them, download that "
+                "one's Reports CSV and add it here."
+            )
     return warnings
+
+
+def _named(event: Event) -> str:
+    return f"{event.title} ({utc_text(event.time)})"
+
+
+def _failed_links(event_key: int) -> tuple[str, ...]:
+    reports = source.store().standing_reports(event_key, state.view().network)
+    return with_reports(Scenario(), reports).confirmed_failed

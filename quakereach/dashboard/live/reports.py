@@ -1,6 +1,7 @@
 """Field reports on the Live page: add one, load a table of them, undo and restore."""
 
 from datetime import UTC, datetime
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -16,6 +17,7 @@ from quakereach.dashboard.widgets import (
 )
 from quakereach.live.ladder import Version
 from quakereach.live.status import utc_text
+from quakereach.live.store import KeptReport
 from quakereach.map.component import Click
 from quakereach.map.marks import CHOSEN, Mark
 from quakereach.sentences import counted, link_title
@@ -67,16 +69,23 @@ def report_form(version: Version, network: Network) -> None:
             st.form_submit_button("Cancel", on_click=choose_link, args=(Click(0, 0),))
 
 
+def _remark(kept: KeptReport, counting: KeptReport | None) -> str:
+    return " (undone)" if kept.undone else "" if kept == counting else " (superseded)"
+
+
 def reports_tab(version: Version, network: Network) -> None:
     store, network_key = source.store(), state.view().network
     kept = store.reports(version.event_key, network_key)[::-1]
     standing = [one for one in kept if not one.undone]
+    # As in the calculation: the latest on a link, and of equal times the last given.
+    in_order = sorted(standing, key=lambda one: (one.report.time, one.key))
+    counting = {one.report.link: one for one in in_order}
     if kept:
         table = pd.DataFrame(
             [
                 (
                     one.report.link,
-                    one.report.status + " (undone)" * one.undone,
+                    one.report.status + _remark(one, counting.get(one.report.link)),
                     utc_text(one.report.time),
                     one.report.note,
                 )
@@ -103,7 +112,11 @@ def reports_tab(version: Version, network: Network) -> None:
                 ("Restore ticked", [one for one in ticked if one.undone], False),
             ):
                 keys = [one.key for one in some]
-                st.button(label, on_click=store.set_undone, args=(keys, undone), disabled=not keys)
+                st.button(
+                    label,
+                    on_click=guarded(partial(store.set_undone, keys, undone)),
+                    disabled=not keys,
+                )
             text = reports_csv(one.report for one in reversed(standing))
             st.download_button("Reports CSV", text, "reports.csv", on_click="ignore")
     st.caption("Click a link on the map, or choose it here. On one link the latest report counts.")

@@ -1,41 +1,13 @@
 """Where a tab's events come from: the server's one watcher, or a drill of its own."""
 
-from threading import Lock
-
 import streamlit as st
 
-from quakereach import settings
-from quakereach.dashboard import catalogue, state
-from quakereach.live.client import UsgsClient
+from quakereach.dashboard import state
+from quakereach.dashboard.live.watching import shared_watcher
 from quakereach.live.drill import Drill, drill_scripts
 from quakereach.live.ladder import Version
 from quakereach.live.mapping import foremost
 from quakereach.live.store import Store, Watch, user_store
-from quakereach.live.watcher import Watcher, Watches
-
-_watchers: dict[tuple[Store, str], Watcher] = {}
-_starting = Lock()
-
-
-def shared_watcher() -> Watcher:
-    """Started on first use. It polls only for networks whose watch is on."""
-    store = user_store()
-
-    def watches() -> Watches:
-        offered = catalogue.network_titles()
-        return {
-            key: (catalogue.get_network(key), watch)
-            for key, watch in store.watches().items()
-            if watch.on and key in offered
-        }
-
-    key = store, settings.usgs_url()
-    with _starting:
-        if key not in _watchers:
-            client = UsgsClient.from_settings()
-            _watchers[key] = Watcher(store, client, settings.poll_interval_s(), watches)
-            _watchers[key].start()
-        return _watchers[key]
 
 
 def watch() -> Watch:

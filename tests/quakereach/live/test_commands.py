@@ -1,9 +1,21 @@
 import json
+import os
+import signal
+import threading
+import time
+from datetime import UTC, datetime
 
 import pytest
 
+from quakereach.dashboard.live import watching
+from quakereach.dashboard.live.resume import resume_watching
+from quakereach.live import intake
+from quakereach.live.store import Watch, user_store
+from quakereach.live.watcher import Watcher
 from reliability_core import Scenario, build_problem, load_network, read_shakemap
-from tests.support.networks import rows
+from reliability_core.formats.reports import FieldReport
+from reliability_core.formats.usgs.geojson import parse_detail
+from tests.support.networks import rows, write_folder
 from tests.support.pages import open_page, press, text
 from tests.support.usgs import feature, grid_xml, rupture_json
 
@@ -70,6 +82,95 @@ def test_watch_writes_each_version_and_says_when_it_is_stale(command, usgs, tmp_
     usgs.faults.clear()
     usgs.deleted.add("../ci1")
     assert json.loads(watch()[1]["___ci1_v003.json"].read_text())["withdrawn"]
+
+
+def stored(name, days_ago=0, **properties):
+    event = parse_detail(feature(name, time=1000 * (time.time() - 86_400 * days_ago), **properties))
+    return intake.take_event(user_store(), event.event, ["la-gas"], watched=True)
+
+
+def test_watch_keeps_to_its_filter_and_outlives_a_map_that_fails(command, usgs, tmp_path):
+    stored("small", mag=4.5)
+    usgs.add("blocked", mag=6)
+    usgs.add("ci1", mag=5.5, place="")
+    (tmp_path / "maps" / "blocked_v001.csv").mkdir(parents=True)
+    code, _, said = command("watch la-gas --out maps --once --precision 0.5 --min-magnitude 5")
+    written = {path.name: json.loads(path.read_text()) for path in tmp_path.glob("maps/*.json")}
+    assert (code, sorted(written)) == (1, ["ci1_v001.json", "status.json"])
+    assert "blocked_v001 is not written" in said
+    assert (written["status.json"]["state"], written["status.json"]["valid_until"]) == (
+        "stale",
+        None,
+    )
+    happened = datetime.fromisoformat(written["ci1_v001.json"]["event"]["time"])
+    assert round(1000 * happened.timestamp()) == usgs.events["ci1"]["properties"]["time"]
+
+
+def test_a_watch_that_is_stopped_does_not_go_on_looking_current(
+    command, usgs, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(Watcher, "start", Watcher.poll)
+    path, seen = tmp_path / "maps" / "status.json", {}
+
+    def stop():
+        deadline_s = time.monotonic() + 60
+        while time.monotonic() < deadline_s and not finished.wait(0.02):
+            if path.exists():
+                seen.update(json.loads(path.read_text()))
+                break
+        if not finished.is_set():
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    finished = threading.Event()
+    threading.Thread(target=stop).start()
+    try:
+        code, *_ = command("watch la-gas --out maps")
+    finally:
+        finished.set()
+    valid_s = datetime.fromisoformat(seen["valid_until"]).timestamp() - time.time()
+    assert (seen["state"], 60 < valid_s < 200) == ("current", True)
+    assert (code, json.loads(path.read_text())["state"]) == (130, "off")
+
+
+def test_a_watch_that_was_on_resumes_with_no_page(usgs, monkeypatch, caplog):
+    monkeypatch.setattr(Watcher, "start", Watcher.poll)
+    resume = resume_watching.__wrapped__
+    usgs.add()
+    resume()
+    user_store().set_watch("la-gas", Watch())
+    resume()
+    assert usgs.requests == []
+    for network in ("la-gas", "folder:gone"):
+        user_store().set_watch(network, Watch(on=True))
+    resume()
+    assert [one.situation.event.id for one in user_store().latest("la-gas")] == ["ci1"]
+    assert list(watching.shared_watcher().health.polled) == ["la-gas"]
+    monkeypatch.setenv("QUAKEREACH_USGS_URL", "off")
+    resume()
+    assert "QUAKEREACH_USGS_URL is off" in caplog.text
+
+
+def test_the_page_names_what_its_map_leaves_out():
+    first = stored("first", 2, mag=5)
+    user_store().add_reports(
+        first.event_key, "la-gas", [FieldReport("e7", True, datetime.now(UTC))]
+    )
+    intake.revise(
+        user_store(), stored("false", 1.5).event_key, lambda now: now.replace(withdrawn="No.")
+    )
+    stored("main", 1, mag=6.1)
+    stored("last", mag=4)
+    shown = text(open_page("live", network="la-gas", event="false"))
+    assert "2 later earthquakes. The strongest here was M6.1" in shown
+    assert "the last M4 " in shown
+    assert "1 link confirmed failed after another earthquake of this sequence, such as e7" in shown
+
+
+def test_the_page_says_before_an_earthquake_that_it_could_not_map_one(tmp_path, monkeypatch):
+    nodes = "id,lon,lat,role\na,-118,34,source\nb,-118.1,34,sink\n"
+    edges = "id,from,to,directed,failure_probability\n1,a,b,false,0.1\n"
+    monkeypatch.setenv("QUAKEREACH_NETWORKS", str(write_folder(tmp_path / "bare", nodes, edges)))
+    assert "could not be mapped yet" in text(open_page("live", network="folder:bare"))
 
 
 def test_the_page_looks_up_by_place_and_by_id(usgs):

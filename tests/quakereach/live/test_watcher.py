@@ -1,5 +1,5 @@
 import time
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -76,6 +76,7 @@ def test_an_event_climbs_the_ladder_and_is_deleted(usgs, watcher):
 def test_an_unchanged_feed_costs_one_conditional_request(usgs, watcher):
     usgs.add()
     watcher.poll()
+    watcher.poll()
     usgs.requests.clear()
     watcher.poll()
     assert [status for _, status in usgs.requests] == [304]
@@ -149,10 +150,10 @@ def test_back_off_doubles_to_a_cap_and_obeys_retry_after(usgs, watcher):
 
 
 def test_a_frozen_feed_is_stale_and_a_long_silence_reads_a_longer_feed(usgs, watcher):
-    watcher.store.note_good_poll("la-gas", time.time() - 3 * 86_400)
+    watcher.store.note_good_poll("la-gas", time.time() - 9 * 86_400)
     usgs.generated_ms = 1000 * (time.time() - 7200)
     watcher.poll()
-    assert usgs.asked("2.5_week")
+    assert usgs.asked("2.5_month")
     assert "stopped being updated" in status(watcher).text
 
 
@@ -193,6 +194,116 @@ def test_an_aftershock_does_not_displace_its_main_shock_but_a_new_sequence_does(
         usgs.add("new", mag=4.2)
 
 
+@pytest.mark.parametrize(("last_magnitude", "expected"), [(4.5, "main"), (6, "day6")])
+def test_a_main_shock_outlasts_days_of_small_aftershocks(usgs, watcher, last_magnitude, expected):
+    for name, days_ago, magnitude in [
+        ("main", 6, 6.7),
+        ("day2", 4, 5),
+        ("day4", 2, 4.5),
+        ("day6", 0, last_magnitude),
+    ]:
+        usgs.add(name, mag=magnitude, time=1000 * (time.time() - days_ago * 86_400))
+    watcher.poll()
+    assert foremost(watcher.store.latest("la-gas"), GAS).situation.event.id == expected
+
+
+def test_a_new_or_widened_watch_looks_back_a_week(usgs):
+    watches = {"la-gas": (GAS, WATCH.replace(smallest_magnitude=6))}
+    watcher = Watcher(Store(None), UsgsClient(usgs.url, 1), 60, lambda: watches)
+    for name, magnitude in (("large", 6.7), ("small", 5)):
+        usgs.add(name, mag=magnitude, time=1000 * (time.time() - 2 * 86_400))
+    for watch, count in ((watches["la-gas"][1], 1), (WATCH, 2), (WATCH, 2)):
+        watches["la-gas"] = GAS, watch
+        watcher.poll()
+        assert len(watcher.store.latest("la-gas")) == count
+    assert [path[-12:-8] for path, _ in usgs.asked("feed")] == ["week", "week", "_day"]
+
+
+def test_details_that_lag_the_feed_give_their_shakemap_but_never_an_older_one(usgs, watcher):
+    def details():
+        return usgs.answer("/fdsnws/event/1/query", {"eventid": "ci1"})[1]
+
+    usgs.add()
+    usgs.publish(grid=grid_xml({"PGV": 9}))
+    first = usgs.cached_details["ci1"] = details()
+    usgs.revise(mag=6.8)
+    situation = polled(watcher).situation
+    assert (situation.event.magnitude, situation.shakemap_version) == (6.8, "1")
+    usgs.publish(grid=grid_xml({"PGV": 20}, version=2))
+    assert polled(watcher).situation.shakemap_version == "1"
+    usgs.cached_details.clear()
+    assert polled(watcher).situation.shakemap_version == "2"
+    usgs.cached_details["ci1"] = first
+    usgs.revise()
+    assert polled(watcher).situation.shakemap_version == "2"
+
+
+def test_slow_details_hold_up_neither_the_feed_nor_each_other(usgs):
+    watcher = Watcher(Store(None), UsgsClient(usgs.url, 1), 1e-9, lambda: {"la-gas": (GAS, WATCH)})
+    for number in range(9):
+        usgs.add(f"ci{number}", mag=4 + number / 4)
+    watcher.poll()
+    assert len(watcher.store.latest("la-gas")) == 9
+    assert len(usgs.asked("eventid")) == len(usgs.asked("eventid=ci8")) == 1
+    assert len(watcher.health.shortfalls) == 8
+    usgs.revise("ci0", mag=4.1)
+    watcher.poll()
+    assert watcher.store.find(["ci0"])[0].situation.event.magnitude == 4.1
+    for _ in range(7):
+        watcher.poll()
+    assert (len(usgs.asked("eventid")), watcher.health.shortfalls) == (9, {})
+
+
+def test_a_part_that_never_reads_is_retried_ever_less_and_alone(usgs, watcher):
+    usgs.add()
+    usgs.publish(rupture=b"34.2 -118.5", grid=grid_xml({"PGV": 9}))
+    for _ in range(8):
+        assert polled(watcher).situation.rung == 2
+        assert "rupture is not loaded" in watcher.health.shortfalls[1]
+    assert (len(usgs.asked("grid")), len(usgs.asked("rupture"))) == (1, 4)
+
+
+def test_an_event_that_usgs_splits_in_two_is_mapped_as_the_larger_and_says_so(usgs, watcher):
+    usgs.add("ci1", ids=",ci1,us9,")
+    watcher.poll()
+    usgs.revise(ids=",ci1,")
+    usgs.add("us9", mag=4.4)
+    assert polled(watcher).situation.event.magnitude == 6.4
+    assert "M4.4 Reseda (us9)" in watcher.health.gaps[0]
+
+
+def test_a_shakemap_of_an_outdated_magnitude_and_misdated_reports_are_flagged(usgs, watcher):
+    def warnings():
+        return " ".join(event_map(watcher.store, polled(watcher), "la-gas", GAS, Scenario())[1])
+
+    usgs.add(mag=6.5)
+    usgs.publish(grid=grid_xml({"PGV": 9}, magnitude=6.4))
+    assert warnings() == ""
+    usgs.revise(mag=7.1)
+    assert "made for an M6.4, 0 km from this M7.1" in warnings()
+    times = {"e1": -8, "e2": 0, "e3": 9}
+    now = datetime.now(UTC)
+    reports = [FieldReport(link, True, now + timedelta(hours=h)) for link, h in times.items()]
+    watcher.store.add_reports(1, "la-gas", reports)
+    assert "1 field report dated before the earthquake, the first on e1" in warnings()
+    assert "1 field report dated in the future, the first on e3" in warnings()
+
+
+def test_files_alone_revise_their_own_event_and_no_other():
+    store = Store(None)
+
+    def take(content):
+        bundle = read_bundle([File("file", content)])
+        return intake.take_files(store, bundle, bundle.events[0], "la-gas", None)
+
+    take(grid_xml({"PGV": 9}, version=2, magnitude=6.2))
+    assert take(grid_xml({"PGV": 20}, version=3)).situation.event.magnitude == 6.7
+    assert "replaces version 3, which may be the newer" in take(grid_xml({"PGV": 5})).change
+    assert [take(rupture_json(mag=size)).event_key for size in (6, 7, 6)] == [2, 3, 2]
+    with pytest.raises(InputError, match="magnitude is 'n/a'"):
+        take(rupture_json(mag="n/a"))
+
+
 def test_an_uploaded_grid_joins_its_event_and_outlasts_later_polls(usgs, watcher):
     usgs.add("us9")
     first = polled(watcher)
@@ -218,5 +329,6 @@ def test_a_drill_ends_with_its_revised_event_and_its_reports(name, rung):
     )
     scenario = exposure.scenario
     assert scenario.closed == ()
-    assert (latest.situation.rung, latest.number, warnings) == (rung, 2 + rung, ())
+    assert (latest.situation.rung, latest.number) == (rung, 2 + rung)
+    assert warnings == (() if rung else ("The depth is not known, and is taken as 0 km.",))
     assert (len(scenario.confirmed_failed), len(scenario.confirmed_working)) == (2, 1)

@@ -1,0 +1,142 @@
+"""The folder that `quakereach watch` keeps: a map of every version, and whether it is current."""
+
+import json
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from quakereach import sentences
+from quakereach.live.ladder import RUNGS, Version
+from quakereach.live.mapping import event_map
+from quakereach.live.status import Status, overdue_at_s, watch_status
+from quakereach.live.store import Watch
+from quakereach.live.watcher import Watcher
+from reliability_core import InputError, Network, Scenario, SolverSettings, solve
+from reliability_core.formats.files import write_all
+from reliability_core.formats.probabilities import links_csv, sinks_csv
+from reliability_core.formats.usgs.event import Event
+from reliability_core.pipeline import problem_of
+
+_FORMAT_VERSION = 1
+
+
+@dataclass
+class MapFolder:
+    path: Path
+    watcher: Watcher
+    key: str
+    watch: Watch
+    network: Network
+    models: Scenario
+    solver: SolverSettings
+    _written: dict[Path, object] = field(default_factory=dict)
+    _failures: list[str] = field(default_factory=list)
+    _status: object = None
+    _revision: object = None
+
+    def write_news(self) -> Iterator[str]:
+        """A line about each map, as it is written. One that fails is tried at the next poll."""
+        store = self.watcher.store
+        revision = store.revision(), self.watcher.health.polled_s
+        if self._revision == revision:
+            return
+        self._revision, failures = revision, []
+        for latest in store.latest(self.key, watched_only=True):
+            versions = store.versions(latest.event_key)
+            # The store also holds what the page, or another watch, found with its own filter.
+            if not any(self.watch.admits(one.situation.event, self.network) for one in versions):
+                continue
+            name = re.sub(r"[^\w-]", "_", versions[0].situation.event.id, flags=re.ASCII)[:80]
+            reports = store.standing_reports(latest.event_key, self.key)
+            for version in versions:
+                path = self.path / f"{name}_v{version.number:03}.json"
+                is_outdated = version is versions[-1] and self._written.get(path) != reports
+                if is_outdated or not path.exists():
+                    try:
+                        line = self._write(version, path)
+                    except InputError as error:
+                        failures.append(f"{path.stem} is not written. {error}")
+                        continue
+                    self._written[path] = reports
+                    yield line
+        self._failures = failures
+
+    def _write(self, version: Version, path: Path) -> str:
+        situation = version.situation
+        about: dict[str, Any] = {
+            "event": _event_fields(situation.event),
+            "map_version": version.number,
+            "received": _iso(version.received_s),
+            "rung": RUNGS[situation.rung],
+            "change": version.change,
+            "withdrawn": bool(situation.withdrawn),
+            "headline": f"{situation.withdrawn} Its map is withdrawn.",
+            "warnings": [],
+            "assumptions": [],
+        }
+        files = {}
+        if not situation.withdrawn:
+            store = self.watcher.store
+            exposure, warnings = event_map(store, version, self.key, self.network, self.models)
+            problem = problem_of(exposure)
+            result = solve(problem, self.solver)
+            late = sentences.result_warnings(result, self.solver)
+            about |= {
+                "headline": sentences.headline(
+                    self.network, exposure.scenario, result, happened=True
+                ),
+                "warnings": [*warnings, *problem.warnings, *late],
+                "assumptions": problem.assumptions,
+            }
+            files[path.with_suffix(".csv")] = sinks_csv(result)
+            files[path.with_suffix(".links.csv")] = links_csv(problem, exposure)
+        # The description goes last, so that a reader who waits for it finds the tables whole.
+        write_all(files | {path: _document("quakereach-map-version", about)})
+        headline = about["headline"] if files else ""
+        return f"{path.stem}: {situation.event.title}. {version.change} {headline}".strip()
+
+    def status(self) -> tuple[Status, list[str]]:
+        """With whatever is missing although the feed came."""
+        store, health = self.watcher.store, self.watcher.health
+        status = watch_status(self.watcher, self.key, self.watch)
+        if self._failures and status.state != "stale":
+            status = Status("stale", "STALE. A map could not be written.")
+        shortfalls = [
+            f"{store.versions(key)[-1].situation.event.title}: {text}"
+            for key, text in health.shortfalls.items()
+        ]
+        return status, [*self._failures, *shortfalls, *health.gaps]
+
+    def write_status(self, status: Status, notes: list[str]) -> None:
+        """`valid_until` lets a reader tell a quiet day from a watch that was killed."""
+        valid_until_s = overdue_at_s(self.watcher) if status.state == "current" else None
+        gist = status.state, notes, self.watcher.health.polled_s
+        if self._status != gist:
+            about = {
+                "written": _iso(time.time()),
+                "state": status.state,
+                "valid_until": valid_until_s and _iso(valid_until_s),
+                "text": status.text,
+                "notes": notes,
+            }
+            write_all({self.path / "status.json": _document("quakereach-watch-status", about)})
+            self._status = gist
+
+
+def _event_fields(event: Event) -> dict[str, Any]:
+    """Listed, because other programs read them."""
+    names = ("id", "ids", "lon", "lat", "depth_km", "magnitude", "magnitude_type", "mechanism")
+    fields = {name: getattr(event, name) for name in (*names, "place", "reviewed")}
+    return fields | {"time": event.time and event.time.isoformat(timespec="milliseconds")}
+
+
+def _iso(moment_s: float) -> str:
+    return datetime.fromtimestamp(moment_s, UTC).isoformat(timespec="seconds")
+
+
+def _document(kind: str, fields: dict[str, Any]) -> str:
+    return json.dumps({"format": kind, "version": _FORMAT_VERSION, **fields}, indent=2) + "\n"

@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
 import numpy as np
 
 from quakereach import odds
+from quakereach.sentences import counted
 from reliability_core import Earthquake
 from reliability_core.analysis.loss import PLACES
 from reliability_core.arrays import FloatArray
@@ -22,7 +23,7 @@ RANGES = (
 
 def figure(value: float, digits: int = 2, rounding: str = ROUND_HALF_UP) -> str:
     rounded = Context(digits, rounding).create_decimal(repr(float(value))).normalize()
-    return f"{rounded:,f}" if rounded >= 0.0001 or not rounded else f"{rounded:e}"
+    return f"{rounded:,f}" if 0.0001 <= rounded < 10**12 or not rounded else f"{rounded:e}"
 
 
 def lower_figure(value: float) -> str:
@@ -114,6 +115,11 @@ def annual_loss(results: Results, rates: Rates) -> str:
 def warnings(results: Results, rates: Rates | None) -> list[str]:
     texts, done = [INVENTED] * is_invented(results.entries), int(results.done.sum())
     precision = results.description.question.precision
+    if unsupplied := len(results.description.cut_off_before):
+        texts.append(
+            f"Already cut off, and not counted: {counted(unsupplied, 'place')} that the links as "
+            "mapped cannot supply."
+        )
     if results.warnings:
         first = min(results.warnings)
         texts.append(

@@ -94,6 +94,8 @@ def sweep(
         warnings = []
         earthquakes = grid_over(loaded, **given(magnitude=magnitude, cells=cells, depth_km=depth))
     planned = plan_sweep(loaded, earthquakes, question)
+    for warning in warnings:  # Now, and not after hours of work.
+        say(f"Warning: {warning}")
 
     with _progress_bar(len(planned.entries)) as on_progress:
         if scheduler is None:
@@ -108,10 +110,11 @@ def sweep(
                 cancel=cancel,
                 on_progress=on_progress,
             )
-    _report(results, out, warnings)
-    if not results.done.all():
+    _report(results, out)
+    if lacking := len(results.lacking(time_limit_each)):
+        total = len(planned.entries)
         cause = "Interrupted" if cancel.is_set() else "The time limit passed"
-        say(f"{cause} after {results.done.sum():,} of {len(results.done):,} earthquakes. {RESUME}")
+        say(f"{cause} after {total - lacking:,} of {total:,} earthquakes. {RESUME}")
         raise typer.Exit(_INTERRUPTED if cancel.is_set() else _UNFINISHED)
 
 
@@ -168,8 +171,9 @@ def _progress_bar(total: int) -> Iterator[Callable[["Progress"], None]]:
         yield show
 
 
-def _report(results: "Results", out: Path, warnings: list[str]) -> None:
+def _report(results: "Results", out: Path) -> None:
     from quakereach import sweep_words as words
+    from reliability_core.sweep.folder import read_description
     from reliability_core.sweep.tables import csv_files
 
     if not results.done.any():
@@ -181,9 +185,17 @@ def _report(results: "Results", out: Path, warnings: list[str]) -> None:
         say(words.catalogue_headline(results, rates), words.annual_loss(results, rates))
     elif results.description.grid:
         say(words.grid_headline(results))
+    warnings = words.warnings(results, rates)
+    if (
+        first := read_description(out).quakereach_version
+    ) != results.description.quakereach_version:
+        warnings.append(
+            f"This sweep was started by QuakeReach {first}, whose models may differ from this "
+            "version's. For one version's numbers throughout, give a new folder."
+        )
     say(
         words.RANGES,
         *(f"Assumed: {text}" for text in results.description.assumptions),
-        *(f"Warning: {text}" for text in (*warnings, *words.warnings(results, rates))),
+        *(f"Warning: {text}" for text in warnings),
         f"In {out}: {', '.join(files)}.",
     )

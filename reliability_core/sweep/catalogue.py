@@ -31,6 +31,7 @@ _ALIASES = {
     "dip": "dip_deg",
 }
 _MOST_A_YEAR = 1e6
+_LESS_THAN_YEARLY_MAGNITUDE = 5
 _INVENTED_BIN_EDGES = (5.0, 5.5, 6.0, 6.5, 7.0, 7.5)
 _INVENTED_RATE = 1 / 50
 _INVENTED_CELLS = 8
@@ -67,7 +68,20 @@ def read_catalogue(source: Path | File, geographic: bool) -> tuple[tuple[Entry, 
         warnings.append(f"These columns of the catalogue are not used: {', '.join(unused)}.")
     if repeats := len(entries) - len({entry.earthquake for entry in entries}):
         warnings.append(f"Rows that repeat an earlier earthquake: {repeats}. Their rates add up.")
+    if repeats := len(entries) - len({entry.id for entry in entries}):
+        warnings.append(f"Rows that repeat an earlier id: {repeats}. Each of them is counted.")
+    if often := [one for one in entries if _is_too_often(one)]:
+        warnings.append(
+            f"Earthquake {often[0].id!r}, an M{often[0].earthquake.magnitude:g}, is given "
+            f"{often[0].annual_rate:g} times a year. If that is a return period, give 1 over it."
+        )
     return entries, warnings
+
+
+def _is_too_often(entry: Entry) -> bool:
+    return (
+        entry.earthquake.magnitude >= _LESS_THAN_YEARLY_MAGNITUDE and (entry.annual_rate or 0) > 1
+    )
 
 
 def _entry(row: Row, number: int, geographic: bool) -> Entry:

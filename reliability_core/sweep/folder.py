@@ -13,14 +13,16 @@ from reliability_core.errors import InputError
 from reliability_core.formats.documents import as_mapping, parse_json
 from reliability_core.formats.files import make_folder, naming, read_file, write_all
 from reliability_core.hazard.earthquake import Earthquake
+from reliability_core.scenario import Scenario
 from reliability_core.sweep.assess import Outcome
 from reliability_core.sweep.catalogue import Entry, entry_cells, entry_columns
-from reliability_core.sweep.plan import Description, Sweep
+from reliability_core.sweep.plan import Description, Question, Sweep
 
 DESCRIPTION, EARTHQUAKES, RESULTS = "sweep.json", "earthquakes.parquet", "results"
 
 _FORMAT = "quakereach-sweep"
 _VERSION = 1
+_GRID_OPTIONS = ("magnitude", "depth_km")
 _TEXT_COLUMNS = ("id", "mechanism")
 _SCHEMA = pa.schema(
     {
@@ -74,10 +76,16 @@ def _difference(saved: Description, asked: Description) -> str | None:
             {"columns": "number of cells", "rows": "number of cells"}.get(name, name): value
             for name, value in one.grid or ()
         }
-        return kind | dict(question.pop("models")) | question | grid | {"grid": one.grid}
+        derived = {"list of places": one.places, "list of loss levels": one.loss_levels}
+        return kind | dict(question.pop("models")) | question | grid | {"grid": one.grid} | derived
 
     ours, theirs = settings(asked), settings(saved)
-    return next((name for name in ours if ours[name] != theirs.get(name)), None)
+    for name, value in ours.items():
+        if value != theirs.get(name):
+            is_option = name in (*Scenario.model_fields, *Question.model_fields, *_GRID_OPTIONS)
+            before, now = ("none" if one is None else one for one in (theirs.get(name), value))
+            return f"{name} ({before}, not {now})" if is_option else name
+    return None
 
 
 def read_description(folder: Path) -> Description:

@@ -3,6 +3,8 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from contextlib import closing
+from importlib.metadata import version
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +14,13 @@ from reliability_core.analysis.loss import PLACES, sink_weights, weight_names
 from reliability_core.arrays import FloatArray
 from reliability_core.errors import InputError
 from reliability_core.exposure import Exposure
+from reliability_core.hazard.earthquake import axes, epicentre
+from reliability_core.network.geometry import distances_km
 from reliability_core.network.model import Network
 from reliability_core.pipeline import problem_of
 from reliability_core.scenario import Scenario
+from reliability_core.solvers.problem import SolverSettings
+from reliability_core.solvers.run import Run
 from reliability_core.sweep.catalogue import Entry, grid_entries
 from reliability_core.sweep.grid import Grid
 from reliability_core.values import Value
@@ -22,6 +28,7 @@ from reliability_core.values import Value
 DEFAULT_SAMPLES = 16_384
 
 _MOST_LOSS_LEVELS = 120
+_OUT_OF_REACH_KM = 2000
 _POISSON = "Earthquakes come one at a time, and all damage is repaired before the next."
 
 
@@ -40,8 +47,12 @@ class Question(Value):
 
 
 class Description(Value):
-    """What a sweep's folder says of itself. With no `grid`, the sweep is of a catalogue."""
+    """What a sweep's folder says of itself. With no `grid`, the sweep is of a catalogue.
 
+    `cut_off_before` are the places that have no supply even with every link working.
+    """
+
+    quakereach_version: str
     network: str
     network_sha256: str
     geographic: bool
@@ -49,6 +60,7 @@ class Description(Value):
     grid: Grid | None = None
     places: tuple[str, ...]
     place_names: tuple[str, ...]
+    cut_off_before: tuple[str, ...]
     loss_levels: tuple[float, ...]
     assumptions: tuple[str, ...]
 
@@ -81,11 +93,20 @@ def plan_sweep(network: Network, earthquakes: Grid | Sequence[Entry], question: 
     models = without_shaking(question.models)
     exposure = Exposure(network, models.replace(earthquakes=[entries[0].earthquake]))
     problem = problem_of(exposure)
+    _check_in_reach(network, entries)
     changed, sinks = problem.network, problem.network.sinks.tolist()
     place = question.place and find_place(changed, question.place)
     weights = _weights(changed, question.weight, place)
     weight = next(name for name in weight_names(changed) if name.lower() == question.weight.lower())
+    with closing(Run(problem, SolverSettings())) as run:
+        unsupplied = tuple(changed.node_ids[node] for node in run.sinks[run.cut_off_before])
+    if place and place in unsupplied:
+        raise InputError(
+            f"{question.place!r} is already cut off: no source reaches it, even with every link "
+            "working. Choose another place."
+        )
     description = Description(
+        quakereach_version=version("quakereach"),
         network=network.profile.title,
         network_sha256=_fingerprint(network),
         geographic=network.geographic,
@@ -93,10 +114,25 @@ def plan_sweep(network: Network, earthquakes: Grid | Sequence[Entry], question: 
         grid=grid,
         places=tuple(changed.node_ids[node] for node in sinks),
         place_names=tuple(changed.node_names[node] for node in sinks),
+        cut_off_before=unsupplied,
         loss_levels=() if grid else _loss_levels(weights),
         assumptions=(*problem.assumptions, *[_POISSON] * (not grid)),
     )
     return Sweep(Study(network, description, weights), entries)
+
+
+def _check_in_reach(network: Network, entries: Sequence[Entry]) -> None:
+    """Swapped axes, or metres for km, would otherwise give a network that is never harmed."""
+    origin, geographic = network.coordinates[0], network.geographic
+    epicentres = np.array([epicentre(entry.earthquake, geographic) for entry in entries])
+    extent_km = distances_km(origin, network.coordinates, geographic).max()
+    if distances_km(origin, epicentres, geographic).min() > extent_km + _OUT_OF_REACH_KM:
+        east, north = axes(geographic)
+        raise InputError(
+            f"No earthquake is within {_OUT_OF_REACH_KM:,} km of the network, which is near "
+            f"{east} {origin[0]:g}, {north} {origin[1]:g}. Check the signs, units and order of "
+            f"{east} and {north}."
+        )
 
 
 def without_shaking(scenario: Scenario) -> Scenario:

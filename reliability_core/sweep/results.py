@@ -65,6 +65,10 @@ class Results:
     def done(self) -> BoolArray:
         return self.allowed_s > 0
 
+    def lacking(self, time_limit_each_s: float | None) -> IntArray:
+        """The earthquakes that are not done, or were stopped with less time than this."""
+        return np.flatnonzero(self.allowed_s < (time_limit_each_s or np.inf))
+
     def worst_first(self) -> IntArray:
         done = np.flatnonzero(self.done)
         return done[np.argsort(-self.losses[done, 0], kind="stable")]

@@ -53,7 +53,7 @@ def run_sweep(
     started_s, cancel = time.monotonic(), cancel or Event()
     open_folder(folder, sweep)
     before = Results(folder, sweep.study.description, sweep.entries)
-    waiting = deque(np.flatnonzero(before.allowed_s < (time_limit_each_s or math.inf)).tolist())
+    waiting = deque(before.lacking(time_limit_each_s).tolist())
     if not waiting:
         return before
 

@@ -20,9 +20,10 @@ def csv_files(results: Results, rates: Rates | None) -> dict[str, str]:
         description = results.description
         met = within(rates.places, description.question.precision).tolist()
         places = (description.places, *rates.places.T.tolist(), description.place_names, met)
+        unsupplied = set(description.cut_off_before)
         files["places.csv"] = to_csv(
-            ("node", "annual_rate", "lower", "upper", "name", "precision_met"),
-            zip(*places, strict=True),
+            ("node", "annual_rate", "lower", "upper", "name", "precision_met", "cut_off_before"),
+            ((*row, row[0] in unsupplied) for row in zip(*places, strict=True)),
         )
         files["exceedance.csv"] = to_csv(
             ("loss", "annual_rate", "lower", "upper"),

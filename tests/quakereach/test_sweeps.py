@@ -1,5 +1,6 @@
 import base64
 import io
+import json
 import os
 import signal
 import subprocess
@@ -13,7 +14,7 @@ import pytest
 from PIL import Image
 
 from quakereach.dashboard.sweeps import running
-from quakereach.dashboard.sweeps.scenes import grid_scene
+from quakereach.dashboard.sweeps.scenes import grid_scene, rate_scene
 from quakereach.map import colours
 from reliability_core import load_network
 from reliability_core.formats.files import File
@@ -63,11 +64,13 @@ def test_a_catalogues_rates_add_up_what_run_gives(command, network):
         ("--magnitude 7 --samples 9", "--samples is for"),
         ("--magnitude 7 --time-limit 0", "A time limit is 0"),
         ("--catalogue net/nodes.csv", "no column named 'magnitude'"),
+        ("--catalogue metres.csv", "No earthquake is within 2,000 km"),
         ("--catalogue bad.csv", "bad.csv, line 3: annual_rate is '-1'"),
     ],
 )
 def test_bad_input_is_named_and_leaves_nothing(command, network, options, cause):
     Path("bad.csv").write_text(CATALOGUE.replace("0.01", "-1"))
+    Path("metres.csv").write_text("x,y,magnitude,annual_rate\n30000,5000,7,0.01\n")
     code, _, said = command(f"sweep net --out out {options}")
     assert code == 2
     assert cause in said
@@ -80,6 +83,42 @@ def test_a_catalogue_from_a_spreadsheet_reads_the_same():
     entries, warnings = read_catalogue(File("b.csv", saved.encode("utf-16")), True)
     assert entries == read_catalogue(File("a.csv", plain.encode()), True)[0]
     assert warnings == ["These columns of the catalogue are not used: zone."]
+
+
+def test_return_periods_and_repeated_ids_are_flagged():
+    table = b"id,x,y,magnitude,annual_rate\na,0,0,3,20\na,1,0,7,475\n"
+    repeated, period = read_catalogue(File("a.csv", table), False)[1]
+    assert "repeat an earlier id: 1" in repeated
+    assert "an M7, is given 475 times a year" in period
+
+
+def test_a_place_with_no_supply_does_not_look_the_safest(command, network):
+    write_folder(Path("more"), f"{NODES}d,5,9,sink,Island\n", EDGES)
+    said = command("sweep more --catalogue quakes.csv --out out --workers 1")[2]
+    assert "Already cut off, and not counted: 1 place" in said
+    assert [row["cut_off_before"] for row in rows("out/places.csv")] == ["false", "false", "true"]
+    results = Results.read(Path("out"))
+    sinks = rate_scene(load_network(Path("more")), results, results.rates(), [True] * 3)["sinks"]
+    assert ["Already cut off" in sink["hover"] for sink in sinks] == [False, False, True]
+    assert "is already cut off" in command("sweep more --magnitude 7 --place Island --out one")[2]
+
+
+def test_a_resumed_sweep_says_what_is_unfinished_and_from_another_version(command, network):
+    sweep = "sweep net --catalogue quakes.csv --out out --workers 1"
+    assert command(f"{sweep} --time-limit-each 1e-9")[0] == 0
+    path = Path("out/sweep.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"quakereach_version": "0.0.1"}))
+    code, _, said = command(f"{sweep} --time-limit 1e-9")
+    assert (code, "after 0 of 2 earthquakes" in said) == (1, True)
+    assert "started by QuakeReach 0.0.1" in said
+
+
+def test_a_sweep_of_a_project_takes_its_models_as_run_does(command, network):
+    command("run net --x 1 --y 1 --magnitude 5 --damage-state slight --out saved.quakereach")
+    command("sweep saved.quakereach --catalogue quakes.csv --out out --workers 1")
+    command("run net --x 30 --y 0 --magnitude 7 --damage-state slight --out a.csv")
+    expected = sum(float(row["failure_probability"]) for row in rows("a.csv"))
+    assert float(rows("out/losses.csv")[0]["loss"]) == pytest.approx(expected)
 
 
 def test_ctrl_c_saves_what_is_done_and_leaves_no_worker(tmp_path):

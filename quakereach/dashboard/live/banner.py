@@ -54,9 +54,12 @@ def show_banner(version: Version | None, drawn: object) -> None:
     playing = drill and not st.session_state.get("drill_paused")
     if drill and playing and time.time() - drill.stepped_s > _DRILL_STEP_S:
         drill.advance()
-    if news() != drawn:
-        st.rerun()
-    kind, text = ("drill", _drill_text(drill)) if drill else status()
+    try:
+        if news() != drawn:
+            st.rerun()
+        kind, text = ("drill", _drill_text(drill)) if drill else status()
+    except InputError as error:  # A busy or broken database. The next tick tries again.
+        kind, text = "stale", f"STALE. {error}"
     # Only the server can say that it is alive. If it stops, the style sheet shows the last line.
     st.html(
         f"""

@@ -46,8 +46,8 @@ def left_out(shown: Version) -> list[str]:
     if later:
         network = state.network()
         strongest = max(later, key=lambda one: strength(one, network))
-        text = f"Not on this map: {counted(len(later), 'later earthquake')}. "
-        text += f"The strongest here was {_named(strongest)}"
+        text = f"Not on this map: {counted(len(later), 'later earthquake')}"
+        text += f"{'. The strongest here was' if later[1:] else ','} {_named(strongest)}"
         warnings.append(
             text + ("." if strongest is later[0] else f", the last {_named(later[0])}.")
         )

@@ -104,9 +104,11 @@ def _table_maker(results: Results, rates: Rates | None, name: str) -> Callable[[
 
 
 def _places(results: Results, rates: Rates) -> None:
-    order = np.argsort(-rates.places[:, 0], kind="stable")[:_MOST_ROWS]
-    names = [results.description.place_names[place] for place in order]
-    _table({"Place": names}, "Times a year", rates.places[order], len(rates.places))
+    description = results.description
+    supplied = np.flatnonzero(~np.isin(description.places, description.cut_off_before))
+    order = supplied[np.argsort(-rates.places[supplied, 0], kind="stable")][:_MOST_ROWS]
+    names = [description.place_names[place] for place in order]
+    _table({"Place": names}, "Times a year", rates.places[order], len(supplied))
 
 
 def _earthquakes(results: Results) -> None:

@@ -109,6 +109,7 @@ def rate_scene(network: Network, results: Results, rates: Rates, met: list[bool]
     shown = words.shown(rates.places)
     scale = _Scale.over(shown, _RATE_DECADES)
     columns = (description.places, description.place_names, rates.places, scale.levels(shown), met)
+    blank = {sink["node"]: sink for sink in scene["sinks"]}
     scene["sinks"] = [
         {
             "node": network.node_index[place],
@@ -118,4 +119,10 @@ def rate_scene(network: Network, results: Results, rates: Rates, met: list[bool]
         }
         for place, name, figures, level, is_met in zip(*columns, strict=True)
     ]
+    # Their rate is 0, which would make them look the safest places of all.
+    unsupplied = {network.node_index[place] for place in description.cut_off_before}
+    for sink in scene["sinks"]:
+        if (node := sink["node"]) in unsupplied:
+            hover = f"<b>{escape(network.node_names[node])}</b><br>Already cut off"
+            sink |= {"colour": blank[node]["colour"], "hover": hover, "unreached": True}
     return scene | {"ticks": scale.ticks(), "legendTitle": "Times a year that a place is cut off"}

@@ -89,7 +89,7 @@ def test_a_folder_takes_only_its_own_sweep(tmp_path):
         "different seed": {"seed": 1},
         "different magnitude": {"magnitude": 6},
         "different number of cells": {"cells": 3},
-        "different damage_state": {"models": {"damage_state": "slight"}},
+        "different damage_state .extensive, not slight.": {"models": {"damage_state": "slight"}},
         "different network": {"network": load_network("ema-benchmark")},
         "has other files": {"folder": tmp_path / "results"},
     }.items():

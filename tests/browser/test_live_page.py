@@ -1,3 +1,4 @@
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -10,6 +11,24 @@ pytestmark = pytest.mark.browser
 
 GAS = load_network("la-gas")
 GRID = grid_xml({"PGV": lambda lon, lat: 70 / (1 + 9 * (lon + 118.5) ** 2 + 9 * (lat - 34.2) ** 2)})
+# Moves the warning's clock on by the 20 s that it waits.
+SKIP_AHEAD = """() => document.querySelector(".qr-lost").getAnimations()
+    .forEach((animation) => { animation.currentTime += 20000; })"""
+
+
+def open_live(visit, url, layers):
+    """Most of the time goes on drawing the map without a GPU, so it is small and plain."""
+    tab = visit(f"{url}/live?network=la-gas&layers={layers}", width=1200, height=720)
+    # While the page is redrawn, an old headline can stand below the new one.
+    tab.headline = tab.headline.first
+    return tab
+
+
+def click_link(tab, link):
+    tab.settle().rest()
+    middle = GAS.coordinates[GAS.link_ends[GAS.link_index[link]]].mean(axis=0)
+    tab.page.mouse.click(*tab.pixel(*middle))
+    expect(tab.page.get_by_text(f"Field report on {link}")).to_be_visible()
 
 
 def expect_map_of(tab, magnitude, shakemap=None, **reports):
@@ -24,17 +43,17 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
     shakemap = read_shakemap(tmp_path / "grid.xml")
     settings = {
         "QUAKEREACH_USGS_URL": usgs.url,
-        "QUAKEREACH_POLL_SECONDS": "0.3",
+        "QUAKEREACH_POLL_SECONDS": "0.15",
         "QUAKEREACH_TIMEOUT_SECONDS": "2",
     }
     with serve(environment=settings) as server:
-        tab = visit(f"{server.url}/live?network=la-gas")
+        tab = open_live(visit, server.url, "links")
         page = tab.page
         banner, version = page.locator(".qr-banner-text"), page.locator(".qr-version")
         rung = page.locator(".qr-ladder [aria-current]")
         expect(tab.headline).to_contain_text("It is not known whether")
         assert usgs.requests == []
-        expect(page.get_by_role("link", name="Map")).to_be_visible()
+        expect(page.get_by_role("link", name="Map", exact=True)).to_be_visible()
         tab.toggle("Watch USGS")
         expect(tab.headline).to_contain_text("USGS reports no earthquake")
         usgs.faults["feed"] = 503
@@ -45,7 +64,7 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
         usgs.add(magType="ml", place="<b>Reseda</b>")
         expect_map_of(tab, 6.4)
         expect(page.locator(".qr-event b")).to_have_text("M6.4 <b>Reseda</b>")
-        expect(page.get_by_text("The magnitude is ml, not Mw")).to_be_visible()
+        expect(page.get_by_text("The magnitude is ml, not Mw").first).to_be_visible()
         expect(rung).to_have_text("Epicentre and model")
         usgs.revise(mag=6.7, magType="mw")
         expect(version).to_contain_text("Magnitude revised from 6.4 ml to 6.7 mw")
@@ -55,7 +74,7 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
 
         usgs.faults["grid"] = "truncate"
         usgs.publish(grid=GRID, rupture=rupture_json())
-        expect(page.get_by_text("Its ShakeMap is not loaded")).to_be_visible()
+        expect(page.get_by_text("Its ShakeMap is not loaded").first).to_be_visible()
         expect(rung).to_have_text("Finite rupture")
         expect(page.locator(".qr-legend")).to_contain_text("Rupture")
         usgs.faults.clear()
@@ -71,15 +90,11 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
         usgs.faults.clear()
         expect(banner).to_contain_text("Watching for M4")
 
-        tab.settle().rest()
-        page.mouse.click(
-            *tab.pixel(*GAS.coordinates[GAS.link_ends[GAS.link_index["e87"]]].mean(axis=0))
-        )
-        expect(page.get_by_text("Field report on e87")).to_be_visible()
+        click_link(tab, "e87")
         page.get_by_role("textbox", name="Note").fill("=leak")
         page.get_by_role("button", name="Confirmed failed").click()
         expect(page.locator(".qr-legend")).to_contain_text("Confirmed failed")
-        other = visit(f"{server.url}/live?network=la-gas")
+        other = open_live(visit, server.url, "none")
         expect_map_of(other, 6.7, shakemap, confirmed_failed=["e87"])
         other.page.get_by_role("tab", name="Reports").click()
         assert other.download("Reports CSV")[0]["note"] == "'=leak"
@@ -91,22 +106,31 @@ def test_an_earthquake_from_first_report_to_deletion(visit, usgs, tmp_path):
         expect(tab.headline).to_have_text("Event us9 was deleted. Its map is withdrawn.")
         assert 409 in [status for _, status in usgs.asked("eventid")]
 
+        lost, process = page.get_by_text("lost contact with its server"), psutil.Process(server.pid)
+        process.suspend()
+        page.evaluate(SKIP_AHEAD)
+        expect(lost).to_be_visible()
+        process.resume()
+        expect(lost).to_be_hidden()
+        process.kill()
+        page.evaluate(SKIP_AHEAD)
+        expect(lost).to_be_visible()
+
 
 def test_files_and_a_drill_need_no_service(server, visit):
-    tab = visit(f"{server}/live?network=la-gas")
-    page = tab.page
+    tab = open_live(visit, server, "surface,links,shaking")
+    page, menu = tab.page, tab.page.get_by_test_id("stPopoverBody")
     tab.menu("Files")
     upload = {"name": "grid.xml", "mimeType": "text/xml", "buffer": GRID}
-    page.locator("input[type=file]").set_input_files([upload])
+    menu.locator("input[type=file]").set_input_files([upload])
     page.get_by_role("button", name="Show on the map").click()
     expect(page.locator(".qr-ladder [aria-current]")).to_have_text("ShakeMap")
     page.keyboard.press("Escape")
-    tab.settle().rest()
-    page.mouse.click(*tab.pixel(*GAS.coordinates[GAS.link_ends[0]].mean(axis=0)))
-    expect(page.get_by_text("Field report on")).to_be_visible()
+    expect(menu).to_be_hidden()
+    click_link(tab, "e87")
     tab.menu("Drill")
     page.get_by_role("button", name="Cape Ann").click()
     expect(page.locator(".qr-banner-text")).to_contain_text("DRILL, not a real earthquake")
-    expect(tab.headline).to_contain_text("After the magnitude 5.6")
+    # The drill plays on by itself, so only its last magnitude is sure to be seen.
     page.get_by_role("button", name="Next step").click()
     expect(tab.headline).to_contain_text("After the magnitude 5.9")

@@ -106,8 +106,9 @@ class MapFolder:
         if self._failures and status.state != "stale":
             status = Status("stale", "STALE. A map could not be written.")
         shortfalls = [
-            f"{store.versions(key)[-1].situation.event.title}: {text}"
-            for key, text in health.shortfalls.items()
+            f"{one.situation.event.title}: {health.shortfalls[one.event_key]}"
+            for one in (store.latest(self.key, watched_only=True) if health.shortfalls else ())
+            if one.event_key in health.shortfalls
         ]
         return status, [*self._failures, *shortfalls, *health.gaps]
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from quakereach.dashboard.starting import wait_until_loaded
+from quakereach.dashboard.starting import finish_starting
 
 _PAGES = {
     "live": "Live",
@@ -23,5 +23,5 @@ pages = [
     st.Page("pages/map.py", title="Map", visibility="hidden"),
 ]
 page = st.navigation(pages, position="top")
-wait_until_loaded()
+finish_starting()
 page.run()

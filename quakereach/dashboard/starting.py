@@ -42,11 +42,19 @@ def _load() -> None:
     from reliability_core.solvers.warm_up import warm_up
 
     Thread(target=warm_up, daemon=True).start()
+    _resume_watching()
 
 
-def wait_until_loaded() -> None:
+def _resume_watching() -> None:
+    from quakereach.dashboard.live.resume import resume_watching
+
+    resume_watching()
+
+
+def finish_starting() -> None:
     if _loading and _loading[0].is_alive():
         st.caption("Starting QuakeReach…")
         preload_plotly()
         _loading[0].join()
         st.rerun()
+    _resume_watching()  # Under `streamlit run`, the first page is the first chance.

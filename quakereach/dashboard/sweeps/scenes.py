@@ -119,6 +119,6 @@ def rate_scene(network: Network, results: Results, rates: Rates, met: list[bool]
     unsupplied = {network.node_index[place] for place in description.cut_off_before}
     for sink in scene["sinks"]:
         if (node := sink["node"]) in unsupplied:
-            hover = f"<b>{escape(network.node_names[node])}</b><br>Already cut off"
+            hover = f"{network.node_names[node]}\nAlready cut off"
             sink |= {"colour": blank[node]["colour"], "hover": hover, "unreached": True}
     return scene | {"ticks": scale.ticks(), "legendTitle": "Times a year that a place is cut off"}

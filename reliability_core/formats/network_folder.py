@@ -18,7 +18,7 @@ from reliability_core.network.changes import joined
 from reliability_core.network.model import ROLES, Network, Plant, Profile, Vertices
 
 _FARTHEST_KM = 1e9
-_NODE_COLUMNS = ("id", "name", "role", "lon", "lat", "x", "y", "fragility", "failure_probability")
+_NODE_COLUMNS = ("name", "role", "fragility")
 _LINK_VALUES = ("length_km", "cost", "weight")
 
 # Gives the coupled network of a name, if it is not a subfolder.
@@ -71,6 +71,8 @@ def _read_one(folder: Path, profile: Profile) -> Network:
     plants = optional("plants", "name", "node", "capacity_mw", "distance_km")
     curves = optional("curves", "name", "measure", "unit", "median", "beta")
     warnings = sum((one.warnings for one in (nodes, edges, states, plants, curves) if one), ())
+    amounts, unread = nodes.amounts(leave_out=_NODE_COLUMNS)
+    warnings += tuple(unread)
     if "directed" not in edges.columns:
         warnings += ("edges.csv has no column 'directed', so every link is taken as two-way.",)
     directed = ["directed" in edges.columns and row.yes_or_no("directed") for row in edges.rows]
@@ -99,7 +101,7 @@ def _read_one(folder: Path, profile: Profile) -> Network:
         curves=read_curves(curves) if curves else {},
         node_fragility=_filled(nodes, "fragility", Row.text),
         node_failure_probability=_filled(nodes, "failure_probability", Row.probability),
-        node_values=nodes.number_columns(leave_out=_NODE_COLUMNS),
+        node_values=amounts,
         link_values={
             name: frozen(
                 [row.number(name, 0) if row.optional(name) else math.nan for row in edges.rows]

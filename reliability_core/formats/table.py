@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -25,7 +24,16 @@ _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADER = 20
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
+_DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_LIKE_A_NUMBER = re.compile(r"\d[\d., ']*")
+# Numbers that are no amount of anything at a node: results, ids and positions.
+_NOT_AMOUNTS = (
+    *("failure_probability", "own_failure_probability", "lower", "upper", "kind"),
+    *("precision_met", "cut_off_before", "id", "fid", "objectid", "node", "node_id", "nodeid"),
+    *("osmid", "x", "y", "z", "lon", "lat", "elevation", "elev", "height_m", "street_count"),
+)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 # A long line's shape, as well-known text, is past the default of 128 kB.
@@ -53,16 +61,23 @@ class Table:
                 )
         return rows
 
-    def number_columns(self, leave_out: Sequence[str]) -> dict[str, FloatArray]:
-        """Those that hold only amounts of 0 or more. An empty cell is 0."""
-        columns = {}
+    def amounts(self, leave_out: Sequence[str]) -> tuple[dict[str, FloatArray], list[str]]:
+        """The columns of numbers of 0 or more, where an empty cell is 0, and why any that look
+        like one are not.
+        """
+        columns, reasons = {}, []
         for name in self.columns:
-            if name and name not in leave_out and any(row.optional(name) for row in self.rows):
-                with suppress(InputError):
-                    columns[name] = frozen(
-                        [row.number(name, 0) if row.optional(name) else 0 for row in self.rows]
-                    )
-        return columns
+            filled = [cell for row in self.rows if (cell := row.optional(name))]
+            if not (name and filled) or name in (*leave_out, *_NOT_AMOUNTS):
+                continue
+            try:
+                columns[name] = frozen(
+                    [row.number(name, 0) if row.optional(name) else 0 for row in self.rows]
+                )
+            except InputError as error:
+                if 2 * sum(bool(_LIKE_A_NUMBER.fullmatch(cell)) for cell in filled) > len(filled):
+                    reasons.append(f"Loss cannot be counted in {name}. {error}")
+        return columns, reasons
 
 
 @dataclass
@@ -97,12 +112,16 @@ class Row:
 
     def _parse(self, column: str, text: str, divisor: int, low: float, high: float) -> float:
         shown = f"{column} is {self.cells[column]!r}"
-        text = text.strip().replace("\N{MINUS SIGN}", "-")
-        if _MAYBE_THOUSANDS.fullmatch(text) and ("," in text) != self.table.decimal_comma:
-            raise self.error(
-                f"{shown}, where the mark could be decimal or thousands. "
-                "Use decimal points throughout, with no thousands separator."
-            )
+        text = text.strip().replace("\N{MINUS SIGN}", "-").translate(_FULL_WIDTH)
+        if _MAYBE_THOUSANDS.fullmatch(text):
+            if ("," in text) != self.table.decimal_comma:
+                whole, rest = text[:-4], text[-3:]
+                raise self.error(
+                    f"{shown}, where the mark could be decimal or thousands. "
+                    f"Write {whole}{rest} or {whole}.{rest}0."
+                )
+        elif grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped[1], "")
         text = text.replace(",", ".")
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text) / divisor):
             raise self.error(f"{shown}. Give a plain number, such as 0.25.")
@@ -200,10 +219,19 @@ def _table(grid: _Grid, header_line: int, columns: list[str]) -> Table:
         table.rows.append(row)
     if not table.rows:
         raise InputError(f"{path} has a header but no rows.")
-    table.decimal_comma = delimiter not in ("", ",") and any(
-        _DECIMAL_COMMA.fullmatch(cell) for row in table.rows for cell in row.cells.values()
-    )
+    table.decimal_comma = delimiter not in ("", ",") and _has_decimal_commas(table, delimiter)
     return table
+
+
+def _has_decimal_commas(table: Table, delimiter: str) -> bool:
+    """A number such as 1,250 is no evidence. Semicolons are, if nothing else tells."""
+    marks = {
+        number[1]
+        for row in table.rows
+        for cell in row.cells.values()
+        if (number := _DECIMAL.fullmatch(cell)) and not _MAYBE_THOUSANDS.fullmatch(cell)
+    }
+    return "," in marks or (delimiter == ";" and not marks)
 
 
 def _records(path: Path | File, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -222,6 +250,7 @@ def _records(path: Path | File, text: str, delimiter: str) -> Iterator[tuple[int
 
 def _clean(cell: str) -> str:
     cell = unicodedata.normalize("NFC", cell).replace("\N{ZERO WIDTH SPACE}", "").strip()
+    cell = cell.replace("\N{NO-BREAK SPACE}", " ").replace("\N{NARROW NO-BREAK SPACE}", " ")
     return cell[1:] if cell.startswith("'") and _looks_like_formula(cell[1:]) else cell
 
 
@@ -233,7 +262,7 @@ def to_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Numbers keep every digit. Text that a spreadsheet would run gets a leading apostrophe."""
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(columns)
+    writer.writerow(map(_written, columns))
     writer.writerows([_written(cell) for cell in row] for row in rows)
     return output.getvalue()
 

@@ -26,11 +26,6 @@ _ROLE_WORDS = {
     "junction": ("junction", "connection", ""),
 }
 _ROLE_OF = {word: role for role, words in _ROLE_WORDS.items() for word in words}
-# Numbers that are no amount of anything at a node.
-_NOT_AMOUNTS = (
-    *("failure_probability", "lower", "upper", "precision_met", "cut_off_before"),
-    *("id", "fid", "nodeid", "osmid", "x", "y", "lon", "lat", "street_count"),
-)
 
 
 def in_use(links: Features, report: Report) -> Features:
@@ -171,7 +166,8 @@ def of_nodes(
     sheets = {id(one.sheet): one.sheet for some in mesh.node_records.values() for one in some}
     for sheet in sheets.values():
         nodes = np.array([node_of.get(id(row), -1) for row in sheet.rows])
-        amounts = sheet.layer.table.number_columns([*sheet.columns.values(), *_NOT_AMOUNTS])
+        amounts, unread = sheet.layer.table.amounts(leave_out=[*sheet.columns.values()])
+        report.warnings += unread
         for name, column in amounts.items():
             np.add.at(values[name], nodes[nodes >= 0], column[nodes >= 0])
     return {

@@ -51,6 +51,30 @@ def test_guesses_are_reported(tmp_path):
     assert "two-way" in direction
 
 
+@pytest.mark.parametrize(
+    ("delimiter", "written", "people"),
+    [
+        (",", '"1,250,000"', 1_250_000),
+        ("\t", "1,250.5", 1250.5),
+        (";", "1.250,5", 1250.5),
+        (";", "1\N{NARROW NO-BREAK SPACE}250", 1250),
+        (";", "1,250", 1.25),
+        (",", "\N{FULLWIDTH DIGIT FOUR}\N{FULLWIDTH DIGIT TWO}", 42),
+        (",", '"1,250"', None),
+        ("\t", "1,250", None),
+        (";", "1.250", None),
+    ],
+)
+def test_thousands_are_read_or_pointed_out(tmp_path, delimiter, written, people):
+    nodes = "id,x,y,role,people\n007,0,0,source,0\nNA,1,2,sink,".replace(",", delimiter) + written
+    network = load_network(write_folder(tmp_path, nodes, EDGES))
+    if people:
+        assert (network.node_values["people"][1], network.reading_warnings) == (people, ())
+    else:
+        assert not network.node_values
+        assert "Write 1250 or 1.2500" in network.reading_warnings[0]
+
+
 STATES = "edge,capacity,probability\ne1,0,0.2\ne1,5,"
 BARE_EDGES = "id,from,to,directed\ne1,007,NA,true\n"
 

@@ -1,13 +1,12 @@
 """A briefing as one HTML file, which needs no network and runs no script."""
 
 import base64
+import math
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from html import escape
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from quakereach import odds, sentences
 from quakereach.export.outcome import Outcome, product
@@ -20,8 +19,7 @@ from reliability_core.analysis.totals import expected_cut_off, supplied_sinks
 from reliability_core.caveats import strengthening
 from reliability_core.network.bundled import BUNDLED
 
-_MOST_PLACES, _MOST_LINKS = 10, 8
-_NEGLIGIBLE_ERROR_SHARE = 0.0005
+_MOST_LINKS = 8
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _NETWORK_CREDITS = {
     BUNDLED["la-gas"].title: "Network: derived from the US Energy Information Administration.",
@@ -47,6 +45,7 @@ def briefing(outcome: Outcome) -> str:
         "Colour between places is interpolated.",
         *network.profile.caveats[:1],
     ]
+    assumptions = [*outcome.earthquakes, *problem.assumptions]
     return f"""<!doctype html>
 <html lang="en">
 <head>
@@ -62,16 +61,16 @@ def briefing(outcome: Outcome) -> str:
 <h1>{escape(outcome.headline)}</h1>
 <p class="total"><b>{sentences.expected_count(total)}</b> of {places} expected to be cut off
 <span class="small">(calculated range: {sentences.expected_range(total)})</span></p>
-{"".join(f'<p class="warning">{escape(warning)}</p>' for warning in outcome.warnings)}
 <figure>
 <img alt="Map of the chance that each place is cut off"
 src="data:image/png;base64,{base64.b64encode(picture).decode()}">
 <figcaption>{escape(" ".join(caption))}</figcaption>
 </figure>
+{"".join(f'<p class="warning">{escape(warning)}</p>' for warning in outcome.warnings)}
 <section><h2>Worst-hit places</h2>{_worst_places(outcome)}</section>
 <section><h2>Critical links</h2>{critical.html}</section>
 <section><h2>Assumptions</h2>
-<ul>{"".join(f"<li>{escape(one)}</li>" for one in problem.assumptions)}</ul></section>
+<ul>{"".join(f"<li>{escape(one)}</li>" for one in assumptions)}</ul></section>
 <footer>{escape(_credits(outcome))}</footer>
 </body>
 </html>
@@ -86,12 +85,16 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _worst_places(outcome: Outcome) -> str:
-    sinks = sorted(supplied_sinks(outcome.result), key=odds.shown_probability, reverse=True)
-    rows = (
-        (sink.name, sink.node, odds.sink_odds(sink), odds.sink_interval(sink))
-        for sink in sinks[:_MOST_PLACES]
-    )
-    return _table(("Place", "Node", "Chance of being cut off", "Calculated range"), rows)
+    sinks = outcome.worst_places
+    columns = {
+        "Place": [sink.name for sink in sinks],
+        "Node": [sink.node for sink in sinks],
+        "Chance of being cut off": list(map(odds.sink_odds, sinks)),
+        "Calculated range": list(map(odds.sink_interval, sinks)),
+    }
+    if columns["Node"] == columns["Place"]:
+        del columns["Node"]
+    return _table(list(columns), zip(*columns.values(), strict=True))
 
 
 def _critical_links(outcome: Outcome) -> _Critical:
@@ -103,19 +106,19 @@ def _critical_links(outcome: Outcome) -> _Critical:
     links = ranking.order[:_MOST_LINKS]
     if not links:
         return _Critical([], "<p>No one link was found whose strengthening would help.</p>")
-    rows = (
+    rows = [
         (
             sentences.link_title(network, link),
             odds.odds(outcome.problem.link_failure_probability[link]),
             _with_error(ranking.benefit[link], ranking.error[link]),
         )
         for link in links
-    )
+    ]
     notes = [
         "Each link is strengthened alone, so the gains do not add up.",
         strengthening(exposure),
     ]
-    if np.any(ranking.error[links] >= _NEGLIGIBLE_ERROR_SHARE * ranking.benefit[links]):
+    if any("\N{PLUS-MINUS SIGN}" in gain for *_, gain in rows):
         notes.append("\N{PLUS-MINUS SIGN} gives a 95% interval.")
     if ranking.covered_share < 1:
         notes.append(
@@ -129,10 +132,14 @@ def _critical_links(outcome: Outcome) -> _Critical:
 
 
 def _with_error(value: float, error: float) -> str:
-    """An error too small to change the three figures shown is left out."""
-    if error < _NEGLIGIBLE_ERROR_SHARE * value:
+    """The error is rounded up to the last of the three figures shown, unless it is far below it."""
+    last = 10.0 ** (math.floor(math.log10(value)) - 2) if value > 0 else 0.0
+    if error <= last / 2:
         return sentences.figure(value)
-    return f"{sentences.figure(value)} \N{PLUS-MINUS SIGN} {sentences.figure(error)}"
+    shown = f"{sentences.figure(value)} \N{PLUS-MINUS SIGN} "
+    if not 1e-6 <= last <= 1:
+        return shown + sentences.figure(error)
+    return f"{shown}{math.ceil(error / last) * last:,.{round(-math.log10(last))}f}"
 
 
 def _credits(outcome: Outcome) -> str:

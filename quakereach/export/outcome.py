@@ -4,8 +4,13 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import NamedTuple
 
 from quakereach import sentences
-from reliability_core import Problem, Result, SolverSettings
+from quakereach.odds import shown_probability
+from reliability_core import Earthquake, Problem, Result, SinkResult, SolverSettings
+from reliability_core.analysis.totals import supplied_sinks
 from reliability_core.exposure import Exposure
+from reliability_core.hazard.earthquake import epicentre
+
+_MOST_PLACES = 10
 
 
 class Outcome(NamedTuple):
@@ -25,19 +30,46 @@ class Outcome(NamedTuple):
         return sentences.headline(network, scenario, self.result, happened=self.happened)
 
     @property
+    def earthquakes(self) -> list[str]:
+        """Enough to enter each again, which the headline's "near Boston" is not."""
+        geographic = self.problem.network.geographic
+        return [_described(one, geographic) for one in self.exposure.earthquakes]
+
+    @property
+    def worst_places(self) -> list[SinkResult]:
+        sinks = sorted(supplied_sinks(self.result), key=shown_probability, reverse=True)
+        return sinks[:_MOST_PLACES]
+
+    @property
     def warnings(self) -> list[str]:
         about_result = sentences.result_warnings(self.result, self.settings)
-        return list(dict.fromkeys([*self.more_warnings, *self.problem.warnings, *about_result]))
+        warnings = dict.fromkeys([*self.more_warnings, *self.problem.warnings, *about_result])
+        # A picture has room for few, and those about the numbers matter most.
+        return sorted(warnings, key=self.problem.network.reading_warnings.__contains__)
 
     def notes(self) -> dict[str, object]:
         """For the metadata of a file."""
         return {
             "made_by": product(),
             "headline": self.headline,
+            "earthquakes": self.earthquakes,
             "criterion": sentences.meaning_of_cut_off(self.problem.criterion),
             "assumptions": list(self.problem.assumptions),
             "warnings": self.warnings,
         }
+
+
+def _described(earthquake: Earthquake, geographic: bool) -> str:
+    east, north = epicentre(earthquake, geographic)
+    where = f"longitude {east:.8g}, latitude {north:.8g}"
+    if not geographic:
+        where = f"x {east:g} km, y {north:g} km"
+    parts = [f"Magnitude {earthquake.magnitude:g} at {where}", f"{earthquake.depth_km:g} km deep"]
+    if earthquake.mechanism != "unspecified":
+        parts.append(earthquake.mechanism)
+    if earthquake.strike_deg is not None:
+        parts.append(f"strike {earthquake.strike_deg:g}°, dip {earthquake.dip_deg:g}°")
+    return ", ".join(parts) + "."
 
 
 def product() -> str:

@@ -3,8 +3,6 @@
 import base64
 import io
 import math
-import textwrap
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,12 +10,13 @@ import numpy as np
 import shapely
 from matplotlib import patheffects
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from PIL import Image
 
 from quakereach import sentences
+from quakereach.export.lettering import Lettering, lettering_for, wrapped
 from quakereach.export.outcome import Outcome, product
 from quakereach.map import colours
 from quakereach.map.frame import frame_of, from_mercator, padded_box, to_mercator
@@ -26,14 +25,16 @@ from quakereach.map.surface import surface_image
 from quakereach.odds import shown_probability
 from reliability_core import Network
 from reliability_core.arrays import FloatArray
-from reliability_core.basemap import land, region_of, towns
+from reliability_core.basemap import land, region_bounds, region_of, towns
 from reliability_core.hazard.earthquake import epicentre
 from reliability_core.network.geometry import distances_km
 
 _INK, _GREY, _SEA, _LAND = "#262c36", "#566070", "#dde8f1", "#f7f6f2"
 _MAP_SIZE_IN = (8.2, 6.2)
 _DPI = 160
-_MOST_TOWNS = 12
+_MOST_TOWNS, _MOST_NAMED_PLACES = 12, 5
+_LONGEST_LABEL = 28
+_LABEL_ROOM = (0.16, 0.05)  # As shares of the map.
 _MOST_FOOTNOTE_WARNINGS = 2
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 
@@ -51,17 +52,19 @@ def png(outcome: Outcome, marks: Sequence[Mark] = (), *, captioned: bool = True)
     network = outcome.problem.network
     figure = Figure((_MAP_SIZE_IN[0] + 1.8, _MAP_SIZE_IN[1]), _DPI)
     axes = figure.add_axes((0, 0, 0.82, 1), xticks=[], yticks=[])
+    names = [text for sink in outcome.worst_places for text in (sink.name, sink.node)]
+    footnote = _footnote(outcome) if captioned else ""
+    lettering = lettering_for([*names, outcome.headline, footnote])
     _ground(axes, outcome)
     _network(axes, outcome, [*exposure_marks(outcome.exposure), *marks])
     _earthquakes(axes, outcome)
+    _names(axes, outcome, lettering)
     _scale_bar(axes, network)
     _legend(figure, axes, outcome.floor_decades)
     if captioned:
-        _caption(figure, outcome)
+        _caption(figure, outcome, footnote, lettering)
     output = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A script that the font lacks shows as boxes.
-        figure.savefig(output, format="png", bbox_inches="tight", pad_inches=0.15)
+    figure.savefig(output, format="png", bbox_inches="tight", pad_inches=0.15)
     return output.getvalue()
 
 
@@ -99,21 +102,52 @@ def _coast(axes: Axes, network: Network, low: FloatArray, high: FloatArray) -> N
         return
     axes.set_facecolor(_SEA)
     box = from_mercator(np.array([low, high])).ravel()
-    for turn_deg in (-360, 0, 360):
-        in_view = shapely.clip_by_rect(land(region), *(box - (turn_deg, 0, turn_deg, 0)))
+
+    def fill(shape: shapely.Geometry, colour: str, turn_deg: float = 0) -> None:
+        in_view = shapely.clip_by_rect(shape, *(box - (turn_deg, 0, turn_deg, 0)))
         for polygon in shapely.get_parts(in_view):
             for number, ring in enumerate(shapely.get_rings(polygon)):
                 outline = to_mercator(shapely.get_coordinates(ring) + np.array([turn_deg, 0]))
-                axes.fill(*outline.T, color=_SEA if number else _LAND, linewidth=0)
-    if not region:
-        return
-    placed: list[FloatArray] = []
-    for name, at in zip(towns(region).names, to_mercator(towns(region).coordinates), strict=True):
-        share = (at - low) / (high - low)
-        is_clear = all((np.abs(share - other) > (0.16, 0.07)).any() for other in placed)
-        if len(placed) < _MOST_TOWNS and is_clear and (np.abs(share - 0.5) < 0.44).all():
-            placed.append(share)
-            axes.text(at[0], at[1], name, size=8, color=_INK, path_effects=_HALO, zorder=7)
+                # An edge of its own colour hides the seams between outlines.
+                axes.fill(*outline.T, color=_SEA if number else colour, linewidth=0.5)
+
+    for turn_deg in (-360, 0, 360):
+        fill(land(None), _LAND, turn_deg)
+    if region:
+        fill(shapely.box(*region_bounds(region)).buffer(-0.005), _SEA)
+        fill(land(region), _LAND)
+
+
+def _names(axes: Axes, outcome: Outcome, lettering: Lettering) -> None:
+    """The worst-hit places and then the towns, as far as there is room."""
+    network = outcome.problem.network
+    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    taken = list((_epicentres(outcome) - low) / (high - low))
+
+    def write(names: Sequence[str], points: FloatArray, most: int, **look: Any) -> None:
+        look |= {"textcoords": "offset points", "path_effects": _HALO, "parse_math": False}
+        for name, at in zip(names, points, strict=True):
+            share = (at - low) / (high - low)
+            is_clear = all((np.abs(share - other) > _LABEL_ROOM).any() for other in taken)
+            if most and is_clear and (np.abs(share - 0.5) < 0.48).all():
+                most, inwards = most - 1, -1 if share[0] > 0.75 else 1
+                taken.append(share)
+                side = "left" if inwards > 0 else "right"
+                axes.annotate(name, at, (5 * inwards, 3), ha=side, zorder=7, **look)
+
+    worst = [sink.node for sink in outcome.worst_places if sink.lower != 0]
+    names = [" ".join(lettering.name(network, node).split()) for node in worst]
+    write(
+        [name[:_LONGEST_LABEL] + "…" * (len(name) > _LONGEST_LABEL) for name in names],
+        _drawn(network, network.coordinates[[network.node_index[node] for node in worst]]),
+        _MOST_NAMED_PLACES,
+        size=9.5,
+        color=_INK,
+        family=lettering.families,
+    )
+    if region := network.geographic and region_of(network.coordinates):
+        names, points = towns(region)
+        write(names, to_mercator(points), _MOST_TOWNS, size=8, color=_GREY, style="italic")
 
 
 def _network(axes: Axes, outcome: Outcome, marks: Sequence[Mark]) -> None:
@@ -203,10 +237,13 @@ def _legend(figure: Figure, axes: Axes, floor_decades: int) -> None:
     shares, labels = zip(*colours.legend_ticks(floor_decades), strict=True)
     bar.set_yticks(shares, labels, size=9)
     figure.text(0.84, 0.9, "Chance that a place\nis cut off, or a link fails", size=9.5, color=_INK)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.005, 0.37), frameon=False, fontsize=9)
+    key = axes.legend(loc="upper left", bbox_to_anchor=(1.005, 0.37), frameon=False, fontsize=9)
+    for handle in key.legend_handles:
+        if isinstance(handle, PathCollection):  # A large network's dots are too small for a key.
+            handle.set_sizes(np.maximum(handle.get_sizes(), 34))
 
 
-def _caption(figure: Figure, outcome: Outcome) -> None:
+def _footnote(outcome: Outcome) -> str:
     network, left_out = outcome.problem.network, outcome.warnings[_MOST_FOOTNOTE_WARNINGS:]
     footnote = [
         f"{network.profile.title}. {sentences.meaning_of_cut_off(outcome.problem.criterion)}",
@@ -215,12 +252,21 @@ def _caption(figure: Figure, outcome: Outcome) -> None:
         *[f"The briefing has {sentences.counted(len(left_out), 'more warning')}."] * bool(left_out),
         f"Colour between places is interpolated. {basemap_credit(network)} {product()}.",
     ]
+    return " ".join(footnote)
+
+
+def _caption(figure: Figure, outcome: Outcome, footnote: str, lettering: Lettering) -> None:
+    network, headline = outcome.problem.network, outcome.headline
+    if lettering.missing:
+        footnote += " Some names are replaced, as no installed font has their letters."
+        for sink in sorted(outcome.worst_places, key=lambda one: -len(one.name)):
+            headline = headline.replace(sink.name, lettering.name(network, sink.node))
     # Names are users' text, in which a dollar sign starts no formula.
-    headline, small_print = (
-        textwrap.fill(outcome.headline, 84),
-        textwrap.fill(" ".join(footnote), 165),
-    )
+    look: dict[str, Any] = {"family": lettering.families, "parse_math": False}
+    # Another script's font may have no bold.
+    weight = "normal" if lettering.families[1:] else "bold"
+    headline, footnote = lettering.with_gaps(headline), lettering.with_gaps(footnote)
     figure.text(
-        0, 1.02, headline, size=14, weight="bold", color=_INK, va="bottom", parse_math=False
+        0, 1.02, wrapped(headline, 84), size=14, weight=weight, color=_INK, va="bottom", **look
     )
-    figure.text(0, -0.02, small_print, size=8, color=_GREY, va="top", parse_math=False)
+    figure.text(0, -0.02, wrapped(footnote, 165), size=8, color=_GREY, va="top", **look)

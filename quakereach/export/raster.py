@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+from pyproj import Transformer
 
 from quakereach.export.outcome import Outcome
 from quakereach.map.frame import frame_of
@@ -11,39 +12,44 @@ from quakereach.odds import shown_probability
 from reliability_core import InputError
 from reliability_core.analysis.totals import supplied_sinks
 
-_MERCATOR_M_PER_DEG = 6_378_137 * np.pi / 180
-# A logarithm needs something above zero, and this still fits a 32-bit float.
-_LEAST_PROBABILITY = 1e-30
+_PACIFIC_MERCATOR = "EPSG:3832"
+_LEAST_FLOAT32 = 1e-37
 _MEANING = (
     "Chance of being cut off, interpolated in its logarithm between places. Only the values at "
-    "places are calculated. Where no failure was seen, a place has its upper limit."
+    "places are calculated. Where no failure was seen, a place has its upper limit. One "
+    "that cannot be cut off has the floor of the map's scale, or the least other value if lower."
 )
 
 
 def geotiff(outcome: Outcome) -> bytes:
-    """On the map's own grid: in Web Mercator, or for a plane in km with no CRS."""
+    """On the map's own grid: in Mercator, or for a plane in km with no CRS."""
     from rasterio import Affine, MemoryFile  # Slow to import.
 
     network, sinks = outcome.problem.network, supplied_sinks(outcome.result)
     if not sinks:
         raise InputError("No source reaches any place, so there is no surface to export.")
     canvas = canvas_of(network, tuple(sink.node for sink in sinks))
-    at_places = np.maximum([shown_probability(sink) for sink in sinks], _LEAST_PROBABILITY)
+    at_places = np.array([shown_probability(sink) for sink in sinks])
+    # Zero has no logarithm, and a tiny stand-in would make the country around it look safe.
+    least = at_places.min(where=at_places > 0, initial=10.0**-outcome.floor_decades)
+    at_places = np.maximum(at_places, max(least, _LEAST_FLOAT32))
     values = np.full(canvas.painted.shape, np.nan, np.float32)
     values[canvas.painted] = np.exp(canvas.weights @ np.log(at_places)).clip(0, 1)
 
     grid, frame = canvas.grid, frame_of(network)
-    west, north = grid.north_west * _MERCATOR_M_PER_DEG
-    pixel = grid.deg_per_px * _MERCATOR_M_PER_DEG
-    if not network.geographic:
-        west, north = frame.from_map(grid.corners())[0]
-        pixel = grid.deg_per_px * frame.km_per_deg
+    corners, crs = frame.from_map(grid.corners()[::2]), None
+    if network.geographic:
+        # Web Mercator is cut at the date line, and a GIS would lose the part beyond it.
+        crs = _PACIFIC_MERCATOR if corners[0, 0] > corners[1, 0] else "EPSG:3857"
+        to_raster = Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+        corners = np.column_stack(to_raster.transform(*corners.T))
+    (west, north), (width, height) = corners[0], (corners[1] - corners[0]) / grid.size_px
     layout = {"width": grid.size_px[0], "height": grid.size_px[1], "count": 1, "dtype": "float32"}
     with MemoryFile() as memory:
         with memory.open(
             driver="GTiff",
-            crs="EPSG:3857" if network.geographic else None,
-            transform=Affine(pixel, 0, west, 0, -pixel, north),
+            crs=crs,
+            transform=Affine(width, 0, west, 0, height, north),
             nodata=np.nan,
             compress="deflate",
             **layout,

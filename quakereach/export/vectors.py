@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from quakereach.export.outcome import Outcome
 from reliability_core.formats import features
-from reliability_core.formats.network_json import link_points
 from reliability_core.importing.about import ABOUT, about_export
 
 
@@ -20,14 +20,22 @@ def _about(outcome: Outcome) -> dict[str, Any]:
     return about_export(outcome.problem.network) | outcome.notes()
 
 
+def _class_for_all(outcome: Outcome) -> features.Columns:
+    """The class beside a link's result must be the one that gave it."""
+    chosen = outcome.exposure.scenario.fragility
+    return {"fragility": [chosen] * len(outcome.problem.network.link_ids)} if chosen else {}
+
+
 def geojson(outcome: Outcome) -> bytes:
     network = outcome.problem.network
     nodes = features.node_columns(network, outcome.result)
+    links = features.link_columns(outcome.problem) | _class_for_all(outcome)
+    lines = [shapely.get_coordinates(line).tolist() for line in features.link_lines(network)]
     collection = {
         "type": "FeatureCollection",
         ABOUT: _about(outcome),
         "features": [
-            *_features("LineString", link_points(network), features.link_columns(outcome.problem)),
+            *_features("LineString", lines, links),
             *_features("Point", network.coordinates.tolist(), nodes),
         ],
     }
@@ -50,7 +58,7 @@ def geopackage(outcome: Outcome) -> bytes:
     from pyogrio import write_dataframe  # Slow to import.
 
     layers = {
-        "links": features.links_frame(outcome.problem),
+        "links": features.links_frame(outcome.problem).assign(**_class_for_all(outcome)),
         "nodes": features.nodes_frame(outcome.problem.network, outcome.result),
         ABOUT: pd.DataFrame({"about": [json.dumps(_about(outcome), ensure_ascii=False, indent=1)]}),
     }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from reliability_core.network.model import Network
+from reliability_core.network.model import Network, first_of_each
 from reliability_core.solvers.problem import Problem
 from reliability_core.solvers.result import Result
 
@@ -53,6 +53,15 @@ def link_columns(problem: Problem) -> Columns:
     }
 
 
+def link_lines(network: Network) -> np.ndarray:
+    """A line over the date line runs on past 180, or a GIS would draw it round the world."""
+    link, points = network.vertices
+    if network.geographic:
+        turns = np.round((points[:, 0] - points[first_of_each(link), 0][link]) / 360)
+        points = points - 360 * np.outer(turns, (1, 0))
+    return np.asarray(shapely.linestrings(points, indices=link))
+
+
 def _frame(columns: Columns, geometry: np.ndarray, network: Network) -> Any:
     from geopandas import GeoDataFrame  # Slow to import.
 
@@ -65,8 +74,7 @@ def nodes_frame(network: Network, result: Result) -> Any:
 
 
 def links_frame(problem: Problem) -> Any:
-    link, points = problem.network.vertices
-    return _frame(link_columns(problem), shapely.linestrings(points, indices=link), problem.network)
+    return _frame(link_columns(problem), link_lines(problem.network), problem.network)
 
 
 def to_geodataframes(problem: Problem, result: Result) -> tuple[Any, Any]:

@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
-_CODE_PAGES = {
+CODE_PAGES = {
     "cp1252": "Windows-1252",
     "cp1251": "Windows-1251 (Cyrillic)",
     "cp1253": "Windows-1253 (Greek)",
@@ -73,10 +73,10 @@ def read_text(source: Path | File) -> tuple[str, tuple[str, ...]]:
     try:
         text = content.decode(_marked_encoding(content))
     except UnicodeDecodeError:
-        code_page = _guessed_code_page(content)
+        code_page = guessed_code_page(content)
         text = content.decode(code_page, errors="replace")
         warnings = (
-            f"{Path(name).name} is not UTF-8, so it was read as {_CODE_PAGES[code_page]}. "
+            f"{Path(name).name} is not UTF-8, so it was read as {CODE_PAGES[code_page]}. "
             "If names look wrong, save it as UTF-8.",
         )
     if "\0" in text:
@@ -85,7 +85,7 @@ def read_text(source: Path | File) -> tuple[str, tuple[str, ...]]:
     return text.lstrip("\ufeff").rstrip("\x1a"), warnings
 
 
-def _guessed_code_page(content: bytes) -> str:
+def guessed_code_page(content: bytes) -> str:
     """Accented letters come singly, and other scripts in runs. Only those can be told apart."""
     as_utf_8 = content[: 2**20].decode(errors="replace")
     if 0 < 2 * as_utf_8.count("\ufffd") <= len(re.findall("[^\0-\x7f\ufffd]", as_utf_8)):
@@ -95,8 +95,8 @@ def _guessed_code_page(content: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join(words), cp_isolation=list(_CODE_PAGES)[1:-1]).best()
-    return best.encoding if best and best.encoding in _CODE_PAGES else "cp1252"
+    best = from_bytes(b" ".join(words), cp_isolation=list(CODE_PAGES)[1:-1]).best()
+    return best.encoding if best and best.encoding in CODE_PAGES else "cp1252"
 
 
 def _marked_encoding(content: bytes) -> str:

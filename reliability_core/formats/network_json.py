@@ -9,13 +9,12 @@ from pydantic import Field
 
 from reliability_core.arrays import FloatArray, frozen
 from reliability_core.errors import InputError
+from reliability_core.formats.extras import Amount, Probability, is_capacity
 from reliability_core.importing.about import About
 from reliability_core.network.model import Capacity, Network, Plant, Vertices
 from reliability_core.values import Value
 
-Amount = Annotated[float, Field(ge=0)]
 Index = Annotated[int, Field(ge=0)]
-Probability = Annotated[float, Field(ge=0, le=1)]
 Point = tuple[float, float]
 
 
@@ -57,7 +56,7 @@ def _with_nan(values: Iterable[float | None]) -> FloatArray:
     return frozen([math.nan if value is None else value for value in values])
 
 
-def link_points(network: Network) -> list[list[list[float]]]:
+def _link_points(network: Network) -> list[list[list[float]]]:
     link, points = network.vertices
     listed, ends = points.tolist(), np.cumsum(np.bincount(link)).tolist()
     return [listed[start:end] for start, end in zip([0, *ends], ends, strict=False)]
@@ -71,7 +70,7 @@ def network_to_json(network: Network) -> dict[str, Any]:
         "link_ends": network.link_ends.tolist(),
         "directed": network.directed.tolist(),
         "failure_probability": _without_nan(network.failure_probability),
-        "shapes": link_points(network) if network.shapes else [],
+        "shapes": _link_points(network) if network.shapes else [],
         "node_values": {name: one.tolist() for name, one in network.node_values.items()},
         "link_values": {name: _without_nan(one) for name, one in network.link_values.items()},
     }
@@ -120,10 +119,7 @@ def _check(saved: _Saved) -> None:
         "link ends": max(nodes, default=0) < len(ids),
         "roles": {"source", "sink"} <= set(saved.roles),
         "plants": all(plant[1] in ids for plant in saved.plants),
-        "capacities": all(
-            len(values) == len(shares) > 0 or (len(values), len(shares)) == (2, 0)
-            for values, shares in saved.capacities
-        ),
+        "capacities": all(is_capacity(*capacity) for capacity in saved.capacities),
     }
     for part, is_sound in checks.items():
         if not is_sound:

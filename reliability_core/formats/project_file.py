@@ -41,7 +41,15 @@ class Project:
 
 
 def is_project(file: File | Path) -> bool:
-    return file.name.lower().endswith(SUFFIX)
+    """Mail programs and browsers may rename it to .zip."""
+    if file.name.lower().endswith(SUFFIX):
+        return True
+    try:
+        with io.BytesIO(file.content) if isinstance(file, File) else file.open("rb") as stream:
+            opening = stream.read(64)
+    except OSError:
+        return False
+    return opening.startswith(b"PK") and opening[30:].startswith(_DOCUMENT.encode())
 
 
 def project_bytes(project: Project) -> bytes:

@@ -5,6 +5,7 @@ from typing import Any
 
 from reliability_core.errors import InputError
 from reliability_core.formats.curves import make_curve
+from reliability_core.formats.extras import Extras
 from reliability_core.hazard.registry import MODELS
 from reliability_core.importing.layers import Drawing
 from reliability_core.network.criterion import parse_criterion
@@ -45,11 +46,12 @@ class About(Value):
 
 
 def about_export(network: Network) -> dict[str, Any]:
-    return {"version": _VERSION, "network": About.of(network).model_dump(mode="json")}
+    about, extras = (kind.of(network).model_dump(mode="json") for kind in (About, Extras))
+    return {"version": _VERSION, "network": about, **extras}
 
 
 def read_about(drawing: Drawing, member: dict[str, Any]) -> str | None:
-    """Gives the drawing its profile and curves. Returns the CRS, if it is a plane."""
+    """Gives the drawing its profile, curves and extras. Returns the CRS, if it is a plane."""
     if not member:
         return None
     if member.get("version") != _VERSION or not isinstance(member.get("network"), dict):
@@ -57,4 +59,7 @@ def read_about(drawing: Drawing, member: dict[str, Any]) -> str | None:
     about = About(**member["network"])
     drawing.profile = about.profile()
     drawing.curves |= about.own_curves()
+    drawing.extras += Extras(
+        **{name: member[name] for name in Extras.model_fields if name in member}
+    )
     return None if about.geographic else "plane:km"

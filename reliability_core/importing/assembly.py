@@ -11,15 +11,18 @@ from reliability_core.arrays import FloatArray, frozen
 from reliability_core.errors import InputError
 from reliability_core.formats.curves import make_curve
 from reliability_core.formats.table import column_name
-from reliability_core.importing import attributes
+from reliability_core.importing import attributes, review
 from reliability_core.importing.columns import (
     LINK_MEANINGS,
     LONGITUDES,
     NODE_MEANINGS,
     Record,
     Sheet,
+    keyed_as_links_are,
     sheet_of,
 )
+from reliability_core.importing.extras import with_extras
+from reliability_core.importing.joining import pieces_of
 from reliability_core.importing.layers import MOST_LINKS, Drawing, Geometries, Layer, check_count
 from reliability_core.importing.placing import Ground, Shapes, place
 from reliability_core.importing.recipe import Recipe, Report
@@ -50,6 +53,8 @@ def sheets_of(drawing: Drawing, recipe: Recipe) -> tuple[list[Sheet], list[Sheet
             nodes.append(as_nodes)
         else:
             others.append(layer)
+    if "node_id" not in recipe.columns:
+        nodes = [keyed_as_links_are(sheet, links) for sheet in nodes]
     return links, nodes, others
 
 
@@ -71,6 +76,9 @@ def assemble(drawing: Drawing, recipe: Recipe) -> tuple[Network, Report]:
     link_sheets, node_sheets, others = sheets_of(drawing, recipe)
     _check_sheets(link_sheets, node_sheets, others, recipe)
     report.add("Not used, having no shapes, coordinates or link ends", [one.name for one in others])
+    is_export = drawing.profile is not None
+    if not is_export:
+        review.review_columns([*link_sheets, *node_sheets], others, report)
     if len(link_sheets) > 1:
         report.add("Layers joined into one network", [one.layer.name for one in link_sheets])
     ground, links, nodes = _placed(link_sheets, node_sheets, recipe, report)
@@ -78,7 +86,9 @@ def assemble(drawing: Drawing, recipe: Recipe) -> tuple[Network, Report]:
     named = [bool(one.text("from") and one.text("to")) for one in links.records]
     if all(named) or all(sheet.layer.geometry is None for sheet in link_sheets):
         mesh = by_ids(links, nodes, ground.metres_per_unit, report)
-        if recipe.join_crossings or recipe.snap_m != Recipe().snap_m:
+        has_lines = not is_export and any(one.layer.geometry is not None for one in link_sheets)
+        has_gaps = has_lines and pieces_of(len(mesh.points), mesh.ends).any()
+        if has_gaps or recipe.join_crossings or recipe.snap_m != Recipe().snap_m:
             report.warnings.append(
                 "Links are joined by their from and to columns, so nothing was snapped. To join "
                 "by position, clear those columns (--column from=)."
@@ -103,9 +113,16 @@ def assemble(drawing: Drawing, recipe: Recipe) -> tuple[Network, Report]:
         directed=frozen(directed, np.bool_),
         curves=curves,
         **attributes.of_nodes(mesh, recipe, curves, report),
-        **attributes.of_links(mesh, recipe, curves, report),
+        **attributes.of_links(mesh, recipe, curves, report, is_export=is_export),
     )
-    network = _checked_against_lengths(network, recipe, report)
+    if is_export:
+        network = with_extras(network, drawing.extras, mesh.links, report)
+    else:
+        review.review_links(network, mesh.links, report)
+    if not is_export or recipe.crs:
+        network = _checked_against_lengths(network, recipe, report)
+    review.review_positions(network, report)
+    report.warnings = list(dict.fromkeys(report.warnings))
     return replace(network, reading_warnings=tuple(report.warnings)), report
 
 
@@ -114,7 +131,7 @@ def _check_sheets(
 ) -> None:
     layers = [*(sheet.layer for sheet in (*links, *nodes)), *others]
     columns = list(dict.fromkeys(name for layer in layers for name in layer.table.columns if name))
-    listed = f"The columns are: {', '.join(columns[:40])}."
+    listed = f"The columns are: {', '.join(columns[:40]) or 'none'}."
     for name in recipe.columns.values():
         if name and column_name(name) not in columns:
             raise InputError(f"There is no column {name!r}. {listed}")
@@ -135,10 +152,7 @@ def _placed(
     link_sheets: list[Sheet], node_sheets: list[Sheet], recipe: Recipe, report: Report
 ) -> tuple[Ground, Features, Features]:
     sheets = [*link_sheets, *node_sheets]
-    shapes = [
-        np.full(len(one.rows), None) if one.layer.geometry is None else one.layer.geometry
-        for one in link_sheets
-    ] + [_node_points(sheet) for sheet in node_sheets]
+    shapes = [*map(_own_shapes, link_sheets), *map(_node_points, node_sheets)]
     drawn = [index for index, one in enumerate(shapes) if not shapely.is_missing(one).all()]
     layers = [
         Shapes(layer.name, shapes[index], layer.crs, layer.expects_degrees or in_degrees)
@@ -166,7 +180,14 @@ def _placed(
     nodes = features(node_sheets, shapes[len(link_sheets) :], "node_id")
     nodes.ids = [name or one.place for name, one in zip(nodes.ids, nodes.records, strict=True)]
     report.add("Points dropped, having no shape", nodes.names(shapely.is_missing(nodes.shapes)))
+    as_drawn = np.concatenate([np.empty(0, object), *map(_own_shapes, node_sheets)])
+    several = shapely.get_num_geometries(as_drawn) > 1
+    report.add("Several points in one, put at their centre", nodes.names(several))
     return ground, links, nodes.only(~shapely.is_missing(nodes.shapes))
+
+
+def _own_shapes(sheet: Sheet) -> Geometries:
+    return np.full(len(sheet.rows), None) if sheet.layer.geometry is None else sheet.layer.geometry
 
 
 def _node_points(sheet: Sheet) -> Geometries:

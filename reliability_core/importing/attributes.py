@@ -12,7 +12,7 @@ from reliability_core.arrays import BoolArray, FloatArray, frozen
 from reliability_core.errors import InputError
 from reliability_core.formats.table import NO, YES, column_name
 from reliability_core.fragility.classes import class_name, class_names
-from reliability_core.importing.columns import Record
+from reliability_core.importing.columns import OUT_OF_SERVICE, Record
 from reliability_core.importing.recipe import Recipe, Report
 from reliability_core.importing.topology import Features, Mesh
 from reliability_core.network.model import ROLES, Curve
@@ -20,6 +20,7 @@ from reliability_core.network.model import ROLES, Curve
 _KM_PER_UNIT = {"length_km": 1, "length_m": 1e-3, "length_ft": 0.3048e-3}
 # As OpenStreetMap, Geofabrik and Esri write them. Geofabrik's F and T are told apart by its B.
 _FORWARDS, _BACKWARDS, _BOTH_WAYS = (*YES, "ft"), ("-1", "tf"), (*NO, "", "b", "both", "nan")
+_IN_SERVICE = (*YES, "", "active", "in_service", "existing", "operational", "open")
 _ROLE_WORDS = {
     "source": ("source", "supply", "reservoir", "gate_station"),
     "sink": ("sink", "demand", "customer", "consumer", "place", "load", "regulator_station"),
@@ -29,12 +30,14 @@ _ROLE_OF = {word: role for role, words in _ROLE_WORDS.items() for word in words}
 
 
 def in_use(links: Features, report: Report) -> Features:
-    idle = np.array(
-        [
-            bool(one.text("in_service")) and not one.row.yes_or_no(one.column("in_service"))
-            for one in links.records
-        ]
-    )
+    stated = [record.text("in_service") for record in links.records]
+    words = {value: column_name(value) for value in dict.fromkeys(stated)}
+    is_out = {value: word in (*NO, *OUT_OF_SERVICE) for value, word in words.items()}
+    unknown = [
+        value for value, word in words.items() if not is_out[value] and word not in _IN_SERVICE
+    ]
+    report.add("Unknown states, taken as in service", unknown, warn=True)
+    idle = np.array([is_out[value] for value in stated])
     if idle.all():
         raise InputError("No link is in service. Check which column says so.")
     report.add("Dropped, as out of service", links.names(idle))
@@ -57,9 +60,6 @@ def directions(mesh: Mesh, report: Report) -> BoolArray:
     mesh.ends[backwards] = mesh.ends[backwards, ::-1]
     mesh.links.shapes[backwards] = shapely.reverse(mesh.links.shapes[backwards])
     report.add("One-way against the line as drawn, and turned round", mesh.links.names(backwards))
-    report.notes.append(
-        f"One-way links: {directed.sum():,}." if directed.any() else "Every link is two-way."
-    )
 
     unmatched: dict[tuple[int, int, str], int] = defaultdict(int)
     twin, lengths = np.zeros(len(words), bool), shapely.length(mesh.links.shapes)
@@ -72,7 +72,6 @@ def directions(mesh: Mesh, report: Report) -> BoolArray:
             )
     report.add("Merged with the same two-way road in the other direction", mesh.links.names(twin))
     mesh.links, mesh.ends, mesh.share = mesh.links.only(~twin), mesh.ends[~twin], mesh.share[~twin]
-    report.add("Loops, which are kept", mesh.links.names(mesh.ends[:, 0] == mesh.ends[:, 1]))
     return directed[~twin]
 
 
@@ -96,7 +95,7 @@ def _probability(record: Record, meaning: str) -> float:
 
 
 def of_links(
-    mesh: Mesh, recipe: Recipe, curves: Mapping[str, Curve], report: Report
+    mesh: Mesh, recipe: Recipe, curves: Mapping[str, Curve], report: Report, *, is_export: bool
 ) -> dict[str, Any]:
     records, classes = mesh.links.records, _classes(recipe, curves)
     default = class_name(recipe.fragility, curves) if recipe.fragility else ""
@@ -121,8 +120,13 @@ def of_links(
         length_km = _amounts(records, unit) * _KM_PER_UNIT[unit]
         known_km = values.get("length_km", length_km)
         values["length_km"] = np.where(np.isnan(known_km), length_km, known_km)
+    if "length_km" in values and not is_export:
+        # A GIS writes 0 for an empty number, and a pipe of no length could never fail.
+        blank = (values["length_km"] == 0) & (shapely.length(mesh.links.shapes) > 0)
+        report.add("A stated length of 0 was replaced by the drawn one", mesh.links.names(blank))
+        values["length_km"][blank] = math.nan
     values = {name: one for name, one in values.items() if not np.isnan(one).all()}
-    if "length_km" in values:
+    if "length_km" in values and not is_export:
         report.notes.append("Lengths are those that the file states, where it does.")
     probability = np.array([_probability(record, "failure_probability") for record in records])
     # The parts of a split link together fail as often as the whole.

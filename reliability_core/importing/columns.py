@@ -1,9 +1,9 @@
 """What each column means: guessed from its name, unless the user says."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from reliability_core.formats.table import Row, column_name
+from reliability_core.formats.table import Row, Table, column_name
 from reliability_core.importing.layers import Layer
 
 
@@ -22,14 +22,20 @@ def _end(title: str, words: str, vague: str) -> Meaning:
     return Meaning(title, (words.split()[0], *compounds, *vague.split()))
 
 
-_PROBABILITY = "own_failure_probability failure_probability"
+# A shapefile cuts names to ten letters.
+_PROBABILITY = "own_failure_probability own_failur failure_probability failure_pr"
+_STATUS = ("lifecyclestatus", "lifecycle_status", "lifecycles", "status")
+OUT_OF_SERVICE = (
+    *("abandoned", "abandoned_in_place", "retired", "removed", "decommissioned", "inactive"),
+    *("out_of_service", "proposed", "planned"),
+)
 LINK_MEANINGS = {
     "id": _meaning("Link id", "id edge link link_id edge_id pipe_id facilityid name objectid fid"),
     "from": _end("From node", "from start init source", "node1 fnode u source start"),
     "to": _end("To node", "to end term target", "node2 tnode v target end"),
     "one_way": _meaning("One-way", "directed one_way oneway"),
-    "in_service": _meaning("In service", "in_service"),
-    "fragility": _meaning("Fragility", "fragility fragility_class taxonomy material"),
+    "in_service": Meaning("In service", ("in_service", *_STATUS)),
+    "fragility": _meaning("Fragility", "fragility fragility_class fragility_ taxonomy material"),
     "failure_probability": _meaning("Chance of failing", _PROBABILITY),
     "length_km": _meaning("Length in km", "length_km length_(km) length_[km]"),
     "length_m": _meaning("Length in m", "length_m length_(m) length_[m]"),
@@ -39,12 +45,12 @@ LINK_MEANINGS = {
 }
 LONGITUDES = ("lon", "longitude", "long", "lng")
 NODE_MEANINGS = {
-    "node_id": _meaning("Node id", "id node node_id nodeid osmid junction name fid"),
+    "node_id": _meaning("Node id", "node node_id nodeid id osmid junction name fid"),
     "name": _meaning("Name", "name label node_name"),
     "x": Meaning("Longitude or x", (*LONGITUDES, "x", "easting", "x_coord", "point_x")),
     "y": _meaning("Latitude or y", "lat latitude y northing y_coord point_y"),
     "role": _meaning("Role", "role purpose node_type type"),
-    "node_fragility": _meaning("Node fragility", "fragility fragility_class taxonomy"),
+    "node_fragility": _meaning("Node fragility", "fragility fragility_class fragility_ taxonomy"),
     "node_failure_probability": _meaning("Node's chance of failing", _PROBABILITY),
 }
 MEANINGS = LINK_MEANINGS | NODE_MEANINGS
@@ -89,11 +95,7 @@ def sheet_of(layer: Layer, meanings: Mapping[str, Meaning], chosen: Mapping[str,
         if chosen.get(meaning) == "":
             continue
         wanted = column_name(chosen.get(meaning, ""))
-        found = [name for name in names if name in table.columns]
-        # Street names repeat, and so are no ids.
-        if meaning in ("id", "node_id") and "name" in found:
-            distinct = {row.optional("name") for row in table.rows} - {""}
-            found = [name for name in found if name != "name" or len(distinct) == len(table.rows)]
+        found = [name for name in names if name in table.columns and _fits(table, name, meaning)]
         if wanted and wanted in table.columns:
             columns[meaning] = wanted
         elif found:
@@ -101,3 +103,36 @@ def sheet_of(layer: Layer, meanings: Mapping[str, Meaning], chosen: Mapping[str,
     if not ("from" in columns and "to" in columns):
         columns = {key: name for key, name in columns.items() if key not in ("from", "to")}
     return Sheet(layer, columns)
+
+
+def _fits(table: Table, name: str, meaning: str) -> bool:
+    if name == "name" and meaning != "name":  # Street names repeat, and so are no ids.
+        return len({row.optional(name) for row in table.rows} - {""}) == len(table.rows)
+    if name in _STATUS:
+        values = {row.optional(name) for row in table.rows}
+        return any(column_name(value) in OUT_OF_SERVICE for value in values)
+    # Beside these it is one of our results, and not something that the network came with.
+    is_result = {"lower", "upper", "kind"} <= set(table.columns)
+    return not (is_result and name.startswith("failure_pr"))
+
+
+def keyed_as_links_are(nodes: Sheet, links: Sequence[Sheet]) -> Sheet:
+    """Of the columns that could hold the nodes' ids, the one that most link ends name."""
+    ends = {
+        row.optional(sheet.columns[end])
+        for sheet in links
+        for end in ("from", "to")
+        if end in sheet.columns
+        for row in sheet.rows
+    } - {""}
+    # A row's number matches by chance.
+    names = {*NODE_MEANINGS["node_id"].names, *NODE_MEANINGS["name"].names} - {"fid"}
+    found = [name for name in nodes.layer.table.columns if name in names]
+    if not (ends and found):
+        return nodes
+
+    def matches(name: str) -> int:
+        return len(ends.intersection(row.optional(name) for row in nodes.rows))
+
+    best = max([nodes.columns.get("node_id", ""), *found], key=matches)
+    return nodes._replace(columns=nodes.columns | {"node_id": best}) if best else nodes

@@ -53,8 +53,8 @@ def read_epanet(drawing: Drawing, file: File) -> None:
     drawing.warnings += warnings
     drawing.notes.append(
         "From EPANET, reservoirs are sources, junctions with a demand are places, and tanks are "
-        "neither. Pumps, check valves and pressure valves are one-way, and never fail unless they "
-        "are pipes. Closed links count as open. Pressure is not modelled."
+        "neither. Pumps, check valves and pressure valves are one-way, and pumps and valves have "
+        "the class none. Closed links count as open. Pressure is not modelled."
     )
 
 

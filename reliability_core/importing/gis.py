@@ -1,17 +1,9 @@
-"""GeoJSON, GeoPackage and shapefiles.
+"""GeoJSON and GeoPackage, read without GDAL, which follows paths and URLs that files name."""
 
-GDAL follows paths and URLs that files name. So the first two are read without it, and it sees a
-shapefile only as checked parts under names of our own.
-"""
-
-import codecs
 import json
 import sqlite3
-import warnings
 from collections.abc import Mapping
-from contextlib import closing, suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -21,12 +13,11 @@ from reliability_core.errors import InputError
 from reliability_core.formats.documents import as_list, as_mapping, as_text, parse_json
 from reliability_core.formats.files import File, read_text
 from reliability_core.importing.about import ABOUT, read_about
+from reliability_core.importing.arcs import from_wkb
 from reliability_core.importing.layers import MOST_ROWS, Drawing, Layer, check_count, table_of
 
 SQLITE_MARK = b"SQLite format 3\0"
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
-_SHAPEFILE_MARK = b"\0\0\x27\x0a"
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 
 
@@ -94,7 +85,14 @@ def read_geopackage(drawing: Drawing, file: File) -> None:
             database.text_factory = lambda text: text.decode(errors="replace")
             database.execute("PRAGMA trusted_schema = OFF")
             _read_layers(drawing, file, database)
-    except (sqlite3.Error, KeyError, IndexError, TypeError, ValueError) as error:
+    except (
+        sqlite3.Error,
+        NotImplementedError,
+        KeyError,
+        IndexError,
+        TypeError,
+        ValueError,
+    ) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"this is not a whole GeoPackage ({error}). Export it again.") from None
@@ -128,7 +126,7 @@ def _read_layers(drawing: Drawing, file: File, database: sqlite3.Connection) -> 
             rows, column = records(table), shaped[table]["column_name"]
             blobs = np.array([_well_known_binary(row.pop(column)) for row in rows], object)
             crs = plane or _stated_crs(systems.get(shaped[table]["srs_id"], {}))
-            drawing.add_features(name, rows, _from_wkb(blobs), crs)
+            drawing.add_features(name, rows, from_wkb(drawing, name, blobs), crs)
         elif rows := records(table):
             drawing.layers.append(Layer(table_of(name, rows, "row")))
 
@@ -139,63 +137,8 @@ def _well_known_binary(blob: object) -> bytes | None:
     return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
 
 
-def _from_wkb(blobs: np.ndarray) -> np.ndarray:
-    try:
-        with np.errstate(invalid="ignore"):
-            shapes = shapely.from_wkb(blobs, on_invalid="ignore")
-    except NotImplementedError:
-        shapes = None
-    if shapes is None or (shapely.get_type_id(shapes) > 7).any():
-        raise InputError("it has arcs. Export it with curves converted to straight segments.")
-    return shapes
-
-
 def _stated_crs(system: Mapping[str, Any]) -> str | None:
     if str(system.get("organization")).upper() == "EPSG":
         return f"EPSG:{system['organization_coordsys_id']}"
     definition = as_text(system.get("definition"))
     return None if "undefined" in definition[:40].lower() else definition or None
-
-
-def read_shapefile(drawing: Drawing, name: str, parts: Mapping[str, File]) -> None:
-    """`parts` are by their suffixes."""
-    from pyogrio import errors, raw  # Slow to import.
-
-    for suffix in (".shp", ".shx"):
-        if suffix not in parts:
-            raise InputError(f"its {suffix} file is missing. Give all its files, or a zip of them.")
-        if not parts[suffix].content.startswith(_SHAPEFILE_MARK):
-            raise InputError(f"its {suffix} file is not part of a shapefile. Export it again.")
-    check_count(name, (len(parts[".shx"].content) - 100) // 8)
-    if ".dbf" not in parts:
-        drawing.warnings.append(f"{name} came without its .dbf file, so it has no columns.")
-    with TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
-            Path(folder, f"layer{suffix}").write_bytes(parts[suffix].content)
-        encoding = _dbf_encoding(drawing, parts)
-        try:
-            meta, _, blobs, columns = raw.read(Path(folder, "layer.shp"), encoding=encoding)
-        except (errors.DataSourceError, errors.DataLayerError, ValueError):
-            raise InputError("this shapefile is damaged or cut short. Export it again.") from None
-    cells = zip(*(column.tolist() for column in columns), strict=True)
-    records = [dict(zip(meta["fields"], row, strict=True)) for row in cells] or [{}] * len(blobs)
-    crs = read_text(parts[".prj"])[0].strip() if ".prj" in parts else None
-    drawing.add_features(name, records, _from_wkb(blobs), crs or None)
-
-
-def _dbf_encoding(drawing: Drawing, parts: Mapping[str, File]) -> str | None:
-    """None leaves it to the table's own header."""
-    if ".cpg" in parts:
-        stated = read_text(parts[".cpg"])[0].strip().removeprefix("ANSI ")
-        with suppress(LookupError, ValueError):
-            return codecs.lookup(f"cp{stated}" if stated.isdigit() else stated).name
-    content = parts[".dbf"].content if ".dbf" in parts else b""
-    try:
-        content[int.from_bytes(content[8:10], "little") :].decode()
-    except UnicodeDecodeError:
-        drawing.warnings.append(
-            f"{parts['.dbf']} is not UTF-8 and has no .cpg file. Check the accents in its names."
-        )
-        return None
-    return "utf-8"

@@ -55,20 +55,22 @@ def join_lines(
     drawn = np.vstack([line_ends(lines).reshape(-1, 2), stops])
     distinct, first, spot = np.unique(drawn, axis=0, return_index=True, return_inverse=True)
     spot, count = spot.ravel(), 2 * len(lines)
-    group = _snap(distinct * metres_per_unit, spot[:count].reshape(-1, 2), snap_m)[spot]
+    in_metres = shapely.transform(lines, lambda own: own * metres_per_unit)
+    is_short = shapely.length(in_metres) <= 2 * snap_m
+    group = _snap(distinct * metres_per_unit, spot[:count].reshape(-1, 2), is_short, snap_m)[spot]
     # Nodes are numbered as the file first reaches them, and stand at that end.
     _, first, node = np.unique(group, return_index=True, return_inverse=True)
     points, node = drawn[np.sort(first)], np.argsort(np.argsort(first))[node]
     ends = node[:count].reshape(-1, 2)
     moved_m = np.hypot(*((points[node] - drawn) * metres_per_unit).T)[:count].reshape(-1, 2)
 
-    in_metres = shapely.transform(lines, lambda own: own * metres_per_unit)
     tree = shapely.STRtree(in_metres)
     crossings = _crossings(in_metres, tree, points * metres_per_unit, snap_m, join_crossings)
     is_crossing = np.arange(len(points) + len(crossings)) >= len(points)
     if join_crossings:
         points = np.vstack([points, crossings / metres_per_unit])
-    cuts = _cuts(in_metres, tree, ends, points * metres_per_unit, is_crossing, snap_m)
+    cluster = pieces_of(len(points), ends[is_short]).astype(np.int64)
+    cuts = _cuts(in_metres, tree, ends, points * metres_per_unit, is_crossing, cluster, snap_m)
 
     parts, part_ends, origin = list(lines), ends.tolist(), list(range(len(lines)))
     for line, (along_m, nodes) in cuts.items():
@@ -91,8 +93,12 @@ def join_lines(
     )
 
 
-def _snap(points_m: FloatArray, ends: IntArray, snap_m: float) -> IntArray:
-    """Nearest pairs first, and never the two ends of one line, so that short lines survive."""
+def _snap(points_m: FloatArray, ends: IntArray, is_short: BoolArray, snap_m: float) -> IntArray:
+    """Nearest pairs first. Never the ends of one line, which would vanish, nor ends that short
+    lines already join, which would make a second route where there is one.
+    """
+    cluster = pieces_of(len(points_m), ends[is_short])
+    label = np.where(is_short, len(ends) + cluster[ends[:, 0]], np.arange(len(ends))).tolist()
     apart_m, other = KDTree(points_m).query(
         points_m, _MOST_NEIGHBOURS, distance_upper_bound=snap_m * (1 + 1e-9)
     )
@@ -102,7 +108,7 @@ def _snap(points_m: FloatArray, ends: IntArray, snap_m: float) -> IntArray:
     parent = list(range(len(points_m)))
     lines_at: dict[int, set[int]] = defaultdict(set)
     for line, side in np.argwhere(near.any(axis=1)[ends]).tolist():
-        lines_at[int(ends[line, side])].add(line)
+        lines_at[int(ends[line, side])].add(label[line])
 
     def root(spot: int) -> int:
         while parent[spot] != spot:
@@ -141,22 +147,31 @@ def _cuts(
     ends: IntArray,
     nodes_m: FloatArray,
     is_crossing: BoolArray,
+    cluster: IntArray,
     snap_m: float,
 ) -> dict[int, tuple[FloatArray, list[int]]]:
-    """By line, how far along it each node joins. A node joins only its nearest other lines."""
+    """By line, how far along it each node joins. A node joins only its nearest other lines, and a
+    `cluster` of nodes that short lines join meets a line only where it is nearest.
+    """
     nodes = shapely.points(nodes_m)
     node, line = tree.query(nodes, predicate="dwithin", distance=snap_m)
     foreign = (ends[line] != node[:, None]).all(axis=1)
     node, line = node[foreign], line[foreign]
     along_m = shapely.line_locate_point(lines[line], nodes[node])
-    margin_m = np.where(is_crossing[node], SAME_M, snap_m)
+    to_ends_m = np.linalg.norm(nodes_m[ends[line]] - nodes_m[node, None], axis=2).min(axis=1)
+    margin_m = np.where(is_crossing[node] | (to_ends_m > snap_m), SAME_M, snap_m)
     inside = (along_m > margin_m) & (along_m < shapely.length(lines[line]) - margin_m)
     node, line, along_m = node[inside], line[inside], along_m[inside]
     apart_m, least_m = shapely.distance(lines[line], nodes[node]), np.full(len(nodes), np.inf)
     np.minimum.at(least_m, node, apart_m)
+    meeting = np.unique(cluster[node] * len(lines) + line, return_inverse=True)[1]
+    closest_m = np.full(len(node), np.inf)
+    at_an_end = (cluster[ends[line]] == cluster[node, None]).any(axis=1)
+    np.minimum.at(closest_m, meeting, np.where(at_an_end, 0, apart_m))
+    allowed_m = np.minimum(least_m[node], closest_m[meeting]) + 2 * SAME_M
     chosen: dict[int, list[int]] = defaultdict(list)
     for index in np.argsort(along_m, kind="stable"):
-        if apart_m[index] <= least_m[node[index]] + 2 * SAME_M:
+        if apart_m[index] <= allowed_m[index]:
             chosen[int(line[index])].append(index)
     return {one: (along_m[indices], node[indices].tolist()) for one, indices in chosen.items()}
 

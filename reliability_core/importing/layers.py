@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from reliability_core.errors import InputError
+from reliability_core.formats.extras import Extras
 from reliability_core.formats.files import File
 from reliability_core.formats.table import Row, Table, column_name
 from reliability_core.formats.workbook import cell_text
@@ -48,13 +49,14 @@ class Layer:
 
 @dataclass(eq=False)
 class Drawing:
-    """All that a set of files holds. Only QuakeReach's own exports have a `profile`."""
+    """All that a set of files holds. Only QuakeReach's own exports have a `profile` or `extras`."""
 
     layers: list[Layer] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     curves: dict[str, Curve] = field(default_factory=dict)
     profile: Profile | None = None
+    extras: Extras = field(default_factory=Extras)
     title: str = "My network"
 
     def add_features(

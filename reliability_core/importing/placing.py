@@ -55,7 +55,7 @@ class Ground(NamedTuple):
             return points * (self.metres_per_unit / 1000)
         lon_lat = _moved(points, self.crs, CRS(WGS84))
         lon = lon_lat[:, 0]
-        lon_lat[:, 0] = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
+        lon_lat[:, 0] = np.where(np.abs(lon) > 180, lon - 360 * np.round(lon / 360), lon)
         return lon_lat
 
 
@@ -119,8 +119,10 @@ def place(
 
 
 def _title(crs: CRS) -> str:
-    operation = crs.coordinate_operation
-    return operation.name if crs.name == "unknown" and operation else crs.name
+    operation = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation
+    if crs.name != "unknown" or not operation:
+        return crs.name
+    return operation.method_name if operation.name == "unknown" else operation.name
 
 
 def _moved(points: FloatArray, source: CRS, target: CRS) -> FloatArray:

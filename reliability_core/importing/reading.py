@@ -20,6 +20,7 @@ from reliability_core.importing.columns import LIKELY_NAMES
 from reliability_core.importing.epanet import EPANET_MARK, read_epanet
 from reliability_core.importing.layers import Drawing, Layer, check_count
 from reliability_core.importing.openquake import add_exposure, is_exposure
+from reliability_core.importing.shapefiles import SHAPEFILE_PARTS, read_shapefile
 from reliability_core.importing.tntp import TNTP_MARK, read_tntp
 
 FORMATS = (
@@ -32,7 +33,7 @@ _SHAPE_COLUMNS = ("geometry", "wkt", "geom", "the_geom")
 # What a folder or a zip may hold that is worth reading. The rest is sidecars and notes.
 _SUFFIXES = (
     *(".geojson", ".json", ".gpkg", ".csv", ".tsv", ".xlsx", ".graphml", ".tntp", ".inp"),
-    *gis.SHAPEFILE_PARTS,
+    *SHAPEFILE_PARTS,
 )
 _SIDECARS = (".qix", ".sbn", ".sbx", ".qmd", ".qpj", ".shp.xml")
 
@@ -57,14 +58,19 @@ def read_drawing(sources: Sequence[Any]) -> Drawing:
     tables: list[Table] = []
     for file in _unpacked(drawing, files):
         path = PurePosixPath(file.name)
-        if path.suffix.lower() in gis.SHAPEFILE_PARTS:
-            shapefiles[str(path.with_suffix(".shp"))][path.suffix.lower()] = file
+        if path.suffix.lower() in SHAPEFILE_PARTS:
+            shapefiles[str(path.with_suffix("")).lower()][path.suffix.lower()] = file
         else:
             with naming(file):
                 tables += _read_one(drawing, file)
-    for name, parts in shapefiles.items():
-        with naming(File(name, b"")):
-            gis.read_shapefile(drawing, name, parts)
+    has_shapes = any(".shp" in parts for parts in shapefiles.values())
+    for parts in shapefiles.values():
+        main = parts.get(".shp") or next(iter(parts.values()))
+        if has_shapes and not parts.keys() & {".shp", ".shx"}:
+            drawing.notes.append(f"{main} belongs to no shapefile, and was left.")
+            continue
+        with naming(main):
+            read_shapefile(drawing, main.name, parts)
     _add_tables(drawing, tables)
     if not drawing.layers:
         name = files[0].name if files else "The input"
@@ -78,8 +84,8 @@ def _files_at(path: Path) -> list[File]:
     if path.is_dir():
         paths = sorted(one for one in path.iterdir() if one.suffix.lower() in _SUFFIXES)
     elif path.suffix.lower() == ".shp" and path.exists():
-        beside = (one for one in path.parent.iterdir() if one.stem == path.stem)
-        paths = sorted(one for one in beside if one.suffix.lower() in gis.SHAPEFILE_PARTS)
+        beside = (one for one in path.parent.iterdir() if one.stem.lower() == path.stem.lower())
+        paths = sorted(one for one in beside if one.suffix.lower() in SHAPEFILE_PARTS)
     return [File(one.name, read_file(one).content) for one in paths]
 
 

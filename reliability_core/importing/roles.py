@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import KDTree
@@ -17,11 +18,12 @@ from reliability_core.importing.recipe import Report
 from reliability_core.network.geometry import cartesian_km
 from reliability_core.network.model import Network
 
-# A node's id, or a position: as a pair, or as "LON,LAT".
-Where = str | int | Sequence[float]
+# A node's id, or a position: as a pair, a point or "LON,LAT".
+Where = str | int | Sequence[float] | shapely.Point
 
 _LEAST_REACH_KM = 5
 _NEIGHBOURS = 8
+_STRANDED, _IN_PIECES = "Pieces that no source reaches", "The network is in"
 
 
 def nearest_node(network: Network, position: Sequence[float]) -> tuple[int, float]:
@@ -33,9 +35,11 @@ def nearest_node(network: Network, position: Sequence[float]) -> tuple[int, floa
 
 
 def find_node(network: Network, where: Where, role: str, report: Report) -> int:
-    if isinstance(where, str | int | np.integer) and str(where) in network.node_index:
+    if str(where) in network.node_index:  # A graph's node can be a pair too.
         return network.node_index[str(where)]
-    parts = str(where).split(",") if isinstance(where, str | int | np.integer) else where
+    if isinstance(where, shapely.Point):
+        where = shapely.get_coordinates(where).ravel().tolist()
+    parts = list(where) if isinstance(where, tuple | list | np.ndarray) else str(where).split(",")
     position = [number for part in parts if (number := as_number(str(part))) is not None]
     if not len(parts) == len(position) == 2:
         raise InputError(f"The {role} {where!r} is neither a node's id nor LON,LAT.")
@@ -45,12 +49,13 @@ def find_node(network: Network, where: Where, role: str, report: Report) -> int:
     )
     if apart_km > max(float(extent_km), _LEAST_REACH_KM):
         east, north = network.coordinates[node]
+        units = "degrees, with longitude first" if network.geographic else "x,y in km"
         raise InputError(
             f"The {role} {where!r} is {apart_km:,.0f} km from the nearest node, at {east:.4f},"
-            f"{north:.4f}. Give {'longitude first' if network.geographic else 'x,y in km'}."
+            f"{north:.4f}. Give {units}."
         )
     report.notes.append(
-        f"The {role} at {position[0]:g}, {position[1]:g} is the node {network.node_ids[node]}, "
+        f"The {role} at {position[0]:.8g}, {position[1]:.8g} is the node {network.node_ids[node]}, "
         f"{1000 * apart_km:,.0f} m away."
     )
     return node
@@ -86,7 +91,7 @@ def reach_report(network: Network) -> Report:
     if len(network.sources):
         stranded = [one for one in np.argsort(-sizes, kind="stable") if not supplied[first[one]]]
         report.add(
-            "Pieces that no source reaches",
+            _STRANDED,
             [
                 f"{sizes[one]:,} node{'s' * int(sizes[one] > 1)} at {ids[first[one]]}"
                 for one in stranded
@@ -95,10 +100,15 @@ def reach_report(network: Network) -> Report:
         )
         blocked = np.flatnonzero(unreached(network) & supplied)
         report.add("Nodes that one-way links keep from every source", [ids[n] for n in blocked])
-    if len(labels) > 1:
-        sentence = f"The network is in {len(labels):,} pieces.{_gaps(network, piece)}"
+    # Networks that are coupled only by dependencies are apart on purpose.
+    if len(labels) > 1 and not (network.dependencies and supplied.all()):
+        sentence = f"{_IN_PIECES} {len(labels):,} pieces.{_gaps(network, piece)}"
         (report.notes if supplied.all() else report.warnings).append(sentence)
     return report
+
+
+def is_about_reach(warning: str) -> bool:
+    return warning.startswith((_STRANDED, _IN_PIECES))
 
 
 def _gaps(network: Network, piece: IntArray) -> str:

@@ -1,15 +1,22 @@
-"""The link files of the Transportation Networks collection. Its node files are plain tables."""
+"""The files of the Transportation Networks collection: its links, and its nodes."""
 
 import re
+from collections import Counter
 
 from reliability_core.errors import InputError
+from reliability_core.formats.documents import as_number
 from reliability_core.formats.files import File, read_text
 from reliability_core.formats.table import column_name
+from reliability_core.importing.columns import NODE_MEANINGS
 from reliability_core.importing.layers import Drawing, Layer, numbered_table
 
 TNTP_MARK = re.compile(r"^\s*<(NUMBER OF \w+|END OF METADATA)>", re.IGNORECASE | re.MULTILINE)
 
 _LINK_COLUMNS = ("from", "to", "capacity", "length", "free_flow_time")
+# A file of flows or tolls can have the same metadata as the links, and would double them.
+_NOT_LINKS = re.compile(r"^[~ \t]*[a-z](.*\bvolume\b|(?!.*capacity).*\btoll\b)", re.I | re.M)
+
+Lines = list[tuple[int, list[str]]]
 
 
 def read_tntp(drawing: Drawing, file: File) -> None:
@@ -20,31 +27,55 @@ def read_tntp(drawing: Drawing, file: File) -> None:
         for line, content in enumerate(text.splitlines(), 1)
         if (words := content.replace(";", " ").split()) and words[0][0] not in "<~"
     ]
-    if not TNTP_MARK.search(text):
-        _read_nodes(drawing, file, lines)
-    elif not re.search("<NUMBER OF LINKS>", text, re.IGNORECASE):
-        drawing.notes.append(f"{file} lists no links, and was not used.")
+    has_metadata = bool(TNTP_MARK.search(text))
+    is_narrow = all(len(words) < 7 for _, words in lines[:5])
+    if (is_narrow and _NOT_LINKS.search(text[:4096])) or (
+        has_metadata and not re.search("<NUMBER OF LINKS>", text, re.IGNORECASE)
+    ):
+        drawing.notes.append(f"{file} holds trips, flows or tolls, and was not used.")
+    elif has_metadata:
+        _read_links(drawing, file, text, lines)
     else:
-        stated = re.search(r"<NUMBER OF LINKS>\s*(\d{1,9})", text, re.IGNORECASE)
-        if stated and int(stated[1]) != len(lines):
-            drawing.warnings.append(f"{file} states {stated[1]} links, but holds {len(lines)}.")
-        arcs = {tuple(words[:2]) for _, words in lines}
-        links = [
-            (line, dict(zip(_LINK_COLUMNS, words, strict=False), directed=not_paired))
-            for line, words in lines
-            for not_paired in [tuple(words[1::-1]) not in arcs]
-        ]
-        drawing.layers.append(Layer(numbered_table(file.name, links), paired=True))
-        drawing.notes.append("TNTP states no unit of length, so links have their drawn lengths.")
+        _read_nodes(drawing, file, lines)
 
 
-def _read_nodes(drawing: Drawing, file: File, lines: list[tuple[int, list[str]]]) -> None:
+def _stated(text: str, name: str) -> int | None:
+    found = re.search(rf"<{name}>\s*(\d{{1,9}})", text, re.IGNORECASE)
+    return int(found[1]) if found else None
+
+
+def _read_links(drawing: Drawing, file: File, text: str, lines: Lines) -> None:
+    if lines and not lines[0][1][0].isdigit():  # A header that lacks its tilde.
+        lines = lines[1:]
+    if (stated := _stated(text, "NUMBER OF LINKS")) not in (None, len(lines)):
+        drawing.warnings.append(f"{file} states {stated} links, but holds {len(lines)}.")
+    if (zones := (_stated(text, "FIRST THRU NODE") or 1) - 1) > 0:
+        drawing.warnings.append(
+            f"In {file}, nodes 1 to {zones} are zones that traffic may not pass through. Here it "
+            "may, so their connectors can stand in for failed roads."
+        )
+    # The wrong way along a one-way street is sometimes listed, with no capacity.
+    has_capacity = [as_number("".join(words[2:3])) != 0 for _, words in lines]
+    in_service = has_capacity if any(has_capacity) else [True] * len(lines)
+    arcs = Counter(
+        tuple(words[:2]) for (_, words), used in zip(lines, in_service, strict=True) if used
+    )
+    links = []
+    for (line, words), used in zip(lines, in_service, strict=True):
+        opposite = tuple(words[1::-1])
+        arcs[opposite] -= used
+        flags = {"directed": arcs[opposite] < 0, "in_service": used}
+        links.append((line, dict(zip(_LINK_COLUMNS, words, strict=False)) | flags))
+    drawing.layers.append(Layer(numbered_table(file.name, links), paired=True))
+    drawing.notes.append("TNTP states no unit of length, so its lengths are used only if chosen.")
+
+
+def _read_nodes(drawing: Drawing, file: File, lines: Lines) -> None:
     columns = ["node", "x", "y"]
     if lines and not lines[0][1][0].isdigit():
-        columns = ["node", *map(column_name, lines.pop(0)[1][1:])]
-    if "volume" in columns:
-        drawing.notes.append(f"{file} holds traffic flows, and was not used.")
-        return
+        named = list(map(column_name, lines.pop(0)[1][1:]))
+        if all(set(named) & set(NODE_MEANINGS[axis].names) for axis in "xy"):
+            columns = ["node", *named]
     if short := [line for line, words in lines if len(words) < 3]:
         raise InputError(f"line {short[0]} needs a node and its two coordinates.")
     nodes = [(line, dict(zip(columns, words, strict=False))) for line, words in lines]

@@ -73,7 +73,7 @@ def by_geometry(
     links = links.only(drawn)
     if not links.ids:
         raise InputError("No line has any length. Check the file in a GIS.")
-    parts, feature = shapely.get_parts(_merged(links.shapes), return_index=True)
+    parts, feature = shapely.get_parts(_merged(links.shapes, True), return_index=True)
     parts, feature = parts[shapely.length(parts) > 0], feature[shapely.length(parts) > 0]
     report.add("Split into their separate parts", links.names(np.bincount(feature) > 1))
     stops = shapely.get_coordinates(nodes.shapes)
@@ -116,9 +116,9 @@ def by_geometry(
     return mesh
 
 
-def _merged(lines: Geometries) -> Geometries:
+def _merged(lines: Geometries, directed: bool) -> Geometries:
     lines, multiple = lines.copy(), shapely.get_type_id(lines) == 5
-    lines[multiple] = shapely.line_merge(lines[multiple], directed=True)
+    lines[multiple] = shapely.line_merge(lines[multiple], directed=directed)
     return lines
 
 
@@ -160,7 +160,7 @@ def by_ids(links: Features, nodes: Features, metres_per_unit: FloatArray, report
     index = {node: position for position, node in enumerate(unique_ids(node_ids, "N"))}
     points = shapely.get_coordinates(known.shapes).tolist()
 
-    lines = _merged(links.shapes)
+    lines = _merged(_merged(links.shapes, True), False)
     gapped = shapely.get_type_id(lines) == 5
     report.add("Gaps between the parts of one link were bridged", links.names(gapped))
     lines[gapped] = [shapely.linestrings(shapely.get_coordinates(one)) for one in lines[gapped]]

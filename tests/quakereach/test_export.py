@@ -1,16 +1,20 @@
 import json
+import warnings
 from html.parser import HTMLParser
 
 import geopandas
 import numpy as np
 import pytest
 import rasterio
+import shapely
+from matplotlib import font_manager
 from PIL import Image
 from pyproj import Transformer
 
+from quakereach.export.lettering import lettering_for
 from quakereach.map.colours import PALETTE
 from reliability_core import import_network, load_network
-from tests.support.drawings import TOWN, assert_same_network, named_ends
+from tests.support.drawings import TOWN, assert_same_network, feature, geojson, named_ends
 from tests.support.networks import SAVED, rows
 
 RUN = (
@@ -43,19 +47,30 @@ def test_gdal_reads_the_numbers_and_import_gives_the_network_back(export, suffix
     assert sinks.failure_probability.to_dict() == chances(export("out.csv"))
     assert (sinks.crs.to_epsg(), sinks.name["east"]) == (4326, "=1+1")
     assert sinks.geometry["east"].coords[0] == (-118.1, 34)
-    original = import_network(TOWN, sources=["works"])
+    original = import_network(TOWN, sources=["works"], fragility="hazus-brittle")
     assert_same_network(load_network(path), original, leave_out=["profile"])
 
 
 @pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
-def test_a_plane_comes_back_with_its_criterion_and_caveats(export, suffix):
-    again = load_network(export(f"out.{suffix}", "run ema-benchmark --pga 0.5 --precision 1"))
-    original = load_network("ema-benchmark")
-    assert_same_network(again, original, leave_out=["profile"])
-    assert (again.profile.criterion, again.profile.caveats[:2]) == (
-        "detour:2",
-        original.profile.caveats,
-    )
+@pytest.mark.parametrize("name", ["ema-benchmark", "gas-power", "la-gas", "max-flow"])
+def test_a_whole_network_comes_back(export, name, suffix):
+    shaking = "" if name == "max-flow" else "--pga 0.5"
+    quickly = "--solver monte-carlo --absolute-error 0.2"
+    again = load_network(export(f"out.{suffix}", f"run {name} {shaking} {quickly}"))
+    # Only the import says that three places of la-gas are on a piece of their own.
+    leave_out = ["reading_warnings"] if name == "la-gas" else []
+    assert_same_network(again, load_network(name), leave_out)
+
+
+def test_an_export_that_was_edited_says_what_it_lost():
+    document = json.loads((SAVED / "export-v1.geojson").read_bytes())
+    lost = {"e3", "east"}
+    features = [one for one in document["features"] if lost.isdisjoint(one["properties"].values())]
+    features[0]["properties"]["edge"] = "new"
+    network = import_network(geojson(*features, quakereach=document["quakereach"]))
+    assert (network.dependencies, network.plants, network.capacities[0].values) == ((), (), (1,))
+    for words in ("carry 1 (1): new", "gone (1): north on east", "gone (1): Peaker"):
+        assert words in " ".join(network.reading_warnings)
 
 
 @pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
@@ -68,6 +83,9 @@ def test_a_version_1_export_opens_whole(suffix):
     }
     assert (network.profile.title, network.curves["PVC"].median) == ("Town", 80)
     assert (network.node_values["people"].sum(), len(network.vertices.points)) == (42, 7)
+    assert network.capacities == (((2, 5), (0.25, 0.75)), ((1, 3), ()), ((4,), (1,)))
+    assert (network.dependencies, network.plants) == (((2, 3),), (("Peaker", "east", 50, 1.5, 1),))
+    assert network.reading_warnings == ("Check the accents.",)
 
 
 def test_the_surface_has_each_place_s_chance_where_the_place_is(export):
@@ -80,6 +98,52 @@ def test_the_surface_has_each_place_s_chance_where_the_place_is(export):
         assert "BSSA14" in str(json.loads(raster.tags()["notes"])["assumptions"])
     assert values[:2] == pytest.approx([expected["north"], expected["east"]], rel=0.005)
     assert np.isnan(values[2])  # Far from any pipe.
+
+
+@pytest.mark.parametrize(("lon", "lat"), [(179.95, -16.8), (172.3, -43.5), (-70.7, -33.5)])
+def test_exports_land_in_the_south_and_on_the_date_line(export, tmp_path, lon, lat):
+    points = [[(lon + east + 180) % 360 - 180, lat + east / 2] for east in (0, 0.02, 0.1)]
+    lines = [feature("LineString", points[at : at + 2], failure_probability=0.1) for at in (0, 1)]
+    (tmp_path / "far.geojson").write_bytes(geojson(*lines).content)
+    run = "run far.geojson --source N1"
+    with rasterio.open(export("out.tif", run)) as raster:
+        to_raster = Transformer.from_crs(4326, raster.crs.to_wkt(), always_xy=True).transform
+        values = np.ravel(list(raster.sample([to_raster(*at) for at in points[1:]])))
+    assert values == pytest.approx([0.1, 0.19], rel=0.002)
+    for path in (export("out.geojson", run), export("out.gpkg", run)):
+        links = geopandas.read_file(path, layer=0).query("edge.notna()")
+        assert shapely.length(links.geometry.array).max() < 0.1
+        assert load_network(path).vertices.points[-1] == pytest.approx(points[-1], abs=1e-12)
+
+
+def test_a_place_that_cannot_be_cut_off_does_not_make_the_surface_safer_than_the_map(
+    export, tmp_path
+):
+    ends = ([-118.3, 34], [-118.1, 34])
+    lines = [
+        feature("LineString", [[-118.2, 34], end], failure_probability=chance)
+        for end, chance in zip(ends, (0, 0.01), strict=True)
+    ]
+    (tmp_path / "two.geojson").write_bytes(geojson(*lines).content)
+    with rasterio.open(export("out.tif", "run two.geojson --source N1")) as raster:
+        values = raster.read(1)
+    assert (np.nanmin(values), np.nanmax(values)) == pytest.approx((1e-6, 0.01), rel=1e-3)
+
+
+def test_names_use_a_font_that_has_them_or_give_way_to_the_id(export, tmp_path, monkeypatch):
+    # Matplotlib's own STIX has this circled letter, which its usual font lacks.
+    stix = font_manager.findfont("STIXGeneral")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [stix])
+    (tmp_path / TOWN.name).write_bytes(
+        TOWN.content.replace(b"<b>x</b> $y$", "病院".encode()).replace(b"=1+1", "Ⓐ".encode())
+    )
+    network = import_network(tmp_path / TOWN.name, sources=["works"])
+    lettering = lettering_for(network.node_names)
+    assert lettering.families == ["DejaVu Sans", "STIXGeneral"]
+    assert [lettering.name(network, node) for node in ("north", "east")] == ["node north", "Ⓐ"]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph")  # Matplotlib's word that it drew a box.
+        export("out.png")
 
 
 def test_a_plane_s_surface_is_in_km(export):

@@ -107,6 +107,22 @@ def test_clicks_give_and_take_roles_and_outlast_rejoining():
     assert draft.finished().roles == ("source", "sink", "sink", "sink")
 
 
+def test_clicks_tell_apart_nodes_at_one_spot_and_outlast_other_files():
+    draft = Draft()
+    nodes = File("n.csv", b"id,lon,lat\nin,-118,34\nout,-118,34\nfar,-118.1,34\n")
+    draft.add_files([File("l.csv", b"from,to\nin,out\nout,far\n"), nodes])
+    draft.toggle(1)
+    with pytest.raises(InputError, match="not valid JSON"):
+        draft.add_files([File("wrong.json", b"{")])
+    draft.remove_file("wrong.json")
+    assert draft.preview().network.roles == ("sink", "source", "sink")
+
+
+def test_a_project_that_was_renamed_to_zip_opens(tmp_path):
+    (tmp_path / "town.zip").write_bytes(SAMPLE.read_bytes())
+    assert_same_network(load_network(tmp_path / "town.zip"), load_network(SAMPLE))
+
+
 def test_the_page_asks_for_a_crs_and_columns_and_takes_own_curves():
     draft, page = Draft(), pages.open_page("networks")
     links, nodes = b"a,b,material\n1,2,*CI*\n", b"id,x,y\n1,139.7,35.7\n2,139.8,35.7\n"

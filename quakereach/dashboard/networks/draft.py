@@ -14,6 +14,7 @@ from reliability_core.importing.layers import Drawing
 from reliability_core.importing.reading import read_drawing
 from reliability_core.importing.recipe import Recipe, Report
 
+LONGEST_TITLE = 80
 PLACES = {"named": "In the file or clicked, else all", "all": "Every node", "ends": "Dead ends"}
 
 
@@ -22,10 +23,22 @@ class Preview(NamedTuple):
     report: Report
 
 
+class _Clicked(NamedTuple):
+    """The position outlasts a change in how lines are joined. The id tells apart nodes at one."""
+
+    node_id: str
+    position: tuple[float, ...]
+    role: str
+
+    def node(self, network: Network) -> int:
+        node = network.node_index.get(self.node_id)
+        if node is not None and tuple(network.coordinates[node]) == self.position:
+            return node
+        return roles.nearest_node(network, self.position)[0]
+
+
 @dataclass
 class Draft:
-    """`clicked` has roles by position, so that they outlast a change in how lines are joined."""
-
     files: list[File] = field(default_factory=list)
     drawing: Drawing | None = None
     recipe: Recipe = field(default_factory=Recipe)
@@ -33,24 +46,33 @@ class Draft:
     model: str | None = None
     places: str = "named"
     click_role: str = "source"
-    clicked: dict[tuple[float, float], str] = field(default_factory=dict)
+    clicked: list[_Clicked] = field(default_factory=list)
     view_id: str = ""
     _assembled: Preview | InputError | None = None
     _preview: Preview | None = None
 
     def add_files(self, files: list[File]) -> None:
         """They are kept even if they cannot be read yet: the rest of a shapefile may follow."""
-        self.files = list({file.name: file for file in (*self.files, *files)}.values())
-        self.drawing, self.view_id = None, uuid4().hex
+        self._read(list({file.name: file for file in (*self.files, *files)}.values()))
+
+    def remove_file(self, name: str) -> None:
+        # A chosen column may have been only in that file.
+        self.change_recipe(columns={key: "" for key, to in self.recipe.columns.items() if not to})
+        self._read([file for file in self.files if file.name != name])
+
+    def _read(self, files: list[File]) -> None:
+        self.files, self.drawing = files, None
         self.change_recipe(layers=())
-        self.drawing = read_drawing(self.files)
-        self.title = self.title or (self.drawing.profile or self.drawing).title
+        self.drawing = read_drawing(files)
+        self.title = self.title or (self.drawing.profile or self.drawing).title[:LONGEST_TITLE]
 
     def change_recipe(self, **fields: Any) -> None:
         self.recipe = self.recipe.replace(**fields)
         self._assembled = self._preview = None
         if fields.keys() & {"crs", "swap_axes", "layers"}:
-            self.clicked, self.view_id = {}, uuid4().hex
+            self.view_id = uuid4().hex
+        if fields.keys() & {"crs", "swap_axes"}:
+            self.clicked = []
 
     def change_entry(self, name: str, key: str, value: object) -> None:
         """Of one of the recipe's mappings. None removes it."""
@@ -63,13 +85,14 @@ class Draft:
     def toggle(self, node: int) -> None:
         """Give the node the role that clicks give, or take it away."""
         network = self.preview().network
-        east, north = network.coordinates[node].tolist()
-        had = self.clicked.pop((east, north), None)
+        had = {one.node(network): one.role for one in self.clicked}.get(node)
+        self.clicked = [one for one in self.clicked if one.node(network) != node]
+        where = network.node_ids[node], tuple(network.coordinates[node].tolist())
         in_file = self.assembled().network.roles[node]
         if had is None and in_file == self.click_role:
-            self.clicked[east, north] = "junction"
+            self.clicked.append(_Clicked(*where, "junction"))
         elif had != self.click_role:
-            self.clicked[east, north] = self.click_role
+            self.clicked.append(_Clicked(*where, self.click_role))
         self._preview = None
 
     def assembled(self) -> Preview:
@@ -92,8 +115,8 @@ class Draft:
                 is_place = (degree == 1) | (self.places == "all")
                 given = np.where(given == "source", given, np.where(is_place, "sink", "junction"))
                 own.notes.append(f"The places are: {PLACES[self.places].lower()}.")
-            for position, role in self.clicked.items():
-                given[roles.nearest_node(network, position)[0]] = role
+            for one in self.clicked:
+                given[one.node(network)] = one.role
             network = roles.with_roles(replace(network, roles=tuple(map(str, given))), (), (), own)
             self._preview = Preview(network, report + own + roles.reach_report(network))
         return self._preview

@@ -1,5 +1,7 @@
 """Importing: the preview on the map, and the panel beside it."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -7,7 +9,7 @@ from quakereach import projects, sentences
 from quakereach.dashboard import catalogue, state
 from quakereach.dashboard.look import map_and_panel
 from quakereach.dashboard.networks import choices
-from quakereach.dashboard.networks.draft import Draft, Preview
+from quakereach.dashboard.networks.draft import LONGEST_TITLE, Draft, Preview
 from quakereach.dashboard.networks.shelf import open_on_map
 from quakereach.dashboard.widgets import (
     bullets,
@@ -39,6 +41,17 @@ def current_draft() -> Draft:
 
 def _start_again() -> None:
     st.session_state.update(draft=Draft(), complaint=None)
+
+
+def _remove(name: str) -> None:
+    draft, st.session_state["complaint"] = current_draft(), None
+    if len(draft.files) < 2:
+        _start_again()
+        return
+    try:
+        draft.remove_file(name)
+    except InputError as error:
+        state.tell(str(error))
 
 
 def take_uploads(label: str) -> None:
@@ -122,7 +135,7 @@ def _essentials(draft: Draft, preview: Preview) -> None:
         choices.default_class(draft, network)
         choices.model_choice(draft, network)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("Name", max_chars=80, **choices.of_draft(draft, "title"))
+        st.text_input("Name", max_chars=LONGEST_TITLE, **choices.of_draft(draft, "title"))
         saving = st.button("Save and map it", type="primary", disabled=bool(lacking))
     with st.container(gap="xsmall"):
         notices("info", lacking)
@@ -137,9 +150,8 @@ def _save(draft: Draft) -> None:
     scenario = catalogue.first_scenario(
         network, catalogue.earthquake_amid(network, _FIRST_MAGNITUDE)
     )
-    problem_of(
-        Exposure(network, scenario)
-    )  # Find a class that cannot apply while it can be mended.
+    # Find a class that cannot apply while it can be mended.
+    problem_of(Exposure(network, scenario))
     key = library.add_network(Project(network, scenario))
     _start_again()
     open_on_map(key)
@@ -164,6 +176,9 @@ def _tabs(draft: Draft, drawing: Drawing | None, preview: Preview | None, asking
         with tabs["Fragility"]:
             choices.fragility_tab(draft, drawing, preview.network)
     with tabs["Files"]:
-        bullets(file.name for file in draft.files)
+        for number, file in enumerate(draft.files):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.text(file.name, width="stretch")
+                st.button("Remove", key=f"remove_{number}", on_click=partial(_remove, file.name))
         take_uploads("Add more files")
     st.button("Start again", on_click=_start_again, type="tertiary", icon=":material/restart_alt:")

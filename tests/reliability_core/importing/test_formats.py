@@ -2,10 +2,12 @@ import io
 import re
 import socket
 import sqlite3
+import struct
 from contextlib import closing
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from openpyxl import Workbook
 
@@ -15,6 +17,7 @@ from reliability_core.formats.table import read_table
 from reliability_core.importing import assembly
 from reliability_core.importing.openquake import read_openquake
 from tests.support.drawings import (
+    ORIGIN_M,
     assert_same_network,
     feature,
     geojson,
@@ -57,6 +60,43 @@ def test_a_shapefile_that_lacks_a_part_says_which(tmp_path):
         del parts[f"gis/pipes.{suffix}"]
         with pytest.raises(InputError, match=message):
             import_network(zipped(parts), sources=["N1"])
+
+
+def test_a_shapefile_whose_parts_disagree_is_refused(tmp_path):
+    parts = shapefile(tmp_path)
+    table = parts["gis/pipes.dbf"]
+    for damage, message in (
+        ({"gis/pipes.shp": parts["gis/pipes.shp"][:-12]}, "cut short"),
+        ({"gis/pipes.dbf": table[:4] + b"\1" + table[5:]}, "2 shapes, but"),
+    ):
+        with pytest.raises(InputError, match=message):
+            import_network(zipped(parts | damage), sources=["N1"])
+
+
+@pytest.mark.parametrize("stated", ["ANSI 1251", "UTF-8", ""])
+def test_a_shapefile_with_a_wrong_code_page_and_untidy_parts(tmp_path, stated):
+    PIPES.assign(id=["Водопровод", "Отвод"]).to_file(tmp_path / "a.shp", encoding="cp1251")
+    parts = {path.name: path.read_bytes() for path in tmp_path.glob("a.*")} | {"a.cpg": stated}
+    parts["A.DBF"] = parts["codes.dbf"] = parts.pop("a.dbf")
+    network = import_network(zipped(parts), sources=["N1"])
+    assert network.link_ids == ("Водопровод", "Отвод")
+    assert ("read as Windows-1251" in said(network)) == ("1251" not in stated)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_geopackage_s_arcs_keep_their_length(tmp_path, side):
+    def curve(kind, *points):
+        flat = np.column_stack([ORIGIN_M + np.multiply(points, (1, side)), np.ones(len(points))])
+        return struct.pack("<BII", 1, 1000 + kind, len(points)) + flat.astype("<f8").tobytes()
+
+    # A MultiCurve of a CompoundCurve: a straight kilometre, and three quarters of a circle.
+    shape = struct.pack("<BIIBII", 1, 1011, 1, 1, 1009, 2) + curve(2, (-1000, 0), (0, 0))
+    shape += curve(8, (0, 0), (0, 1000), (-500, 500))
+    PIPES[:1].to_file(tmp_path / "a.gpkg", SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(tmp_path / "a.gpkg")) as database, database:
+        database.execute("UPDATE a SET geom = ?", [b"GP\0\1" + bytes(4) + shape])
+    network = import_network(tmp_path / "a.gpkg", sources=["N1"])
+    assert network.length_km == pytest.approx([1 + 0.75 * np.pi], rel=1e-3)
 
 
 def test_layers_of_a_geopackage_are_all_read_or_chosen(tmp_path):
@@ -149,6 +189,19 @@ def test_columns_with_unknown_names_are_asked_for():
     assert (named_ends(network), *network.length_km) == ({"L1": ("007", "NA")}, 70.5)
 
 
+@pytest.mark.parametrize("header", ["id,node_id", "id,name", "node,id"])
+def test_nodes_are_known_by_the_column_that_the_links_use(header):
+    nodes = f"{header},lon,lat,role\n1,NA,-118,34,sink\n2,007,-118.1,34,source\n"
+    network = import_network(text("l.csv", LINKS), text("n.csv", nodes))
+    assert (network.node_ids, network.link_ends.tolist()) == (("NA", "007"), [[1, 0]])
+
+
+def test_what_only_a_folder_can_give_is_not_left_out_in_silence():
+    needs = text("dependencies.csv", "node,needs\nNA,007\n")
+    network = import_network(text("l.csv", LINKS), text("n.csv", NODES), needs)
+    assert "Importing leaves out: dependencies." in network.reading_warnings[0]
+
+
 def test_osmnx_streets_listed_both_ways_are_one_link():
     graph = nx.MultiDiGraph(crs="+init=epsg:4326")
     for node, lon in (("a", -118.0), ("b", -118.1), ("c", -118.2)):
@@ -174,6 +227,25 @@ def test_tntp():
     network = import_network(*files, crs="plane:m", sources=[1])
     assert list(named_ends(network).values()) == [("1", "2"), ("2", "3")]
     assert (network.directed.tolist(), network.length_km.tolist()) == ([False, True], [5, 4])
+
+
+@pytest.mark.parametrize("header", ["", "NodeID Xcoord Ycoord\n", "~ node x y\n"])
+def test_tntp_folders_with_flows_zones_and_arcs_of_no_capacity(header):
+    metadata = "<NUMBER OF NODES> 3\n<FIRST THRU NODE> 2\n<NUMBER OF LINKS> 5\n<END OF METADATA>\n"
+    arcs = ("1 2 900", "2 1 900", "2 3 500", "3 2 0", "1 2 400")
+    files = {
+        "a_net.tntp": metadata
+        + "<ORIGINAL HEADER>~ Init node Term node Capacity Length Toll ;\n"
+        + "".join(f"\t{arc}\t6\t1\t0.15\t4\t0\t0\t1;\n" for arc in arcs),
+        "a_flow.tntp": metadata + "~ \tTail \tHead \tVolume \tCost \t;\n1 2 70.5 1.2 ;\n",
+        "b_flow.tntp": "From \tTo \tVolume \tCapacity \tCost\n1 2 70.5 1.2\n",
+        "a_trips.tntp": "<NUMBER OF ZONES> 1\n<END OF METADATA>\nOrigin 1\n 1 : 0.0;\n",
+        "a_node.tntp": header + "1 0 0\n2 3 4\n3 3 0\n",
+    }
+    network = import_network(zipped(files), crs="plane:km", sources=[1])
+    assert list(named_ends(network).values()) == [("1", "2"), ("2", "3"), ("1", "2")]
+    assert network.directed.tolist() == [False, True, True]
+    assert "nodes 1 to 1 are zones" in said(network)
 
 
 EPANET = """[JUNCTIONS]

@@ -37,6 +37,44 @@ def test_a_line_shorter_than_the_tolerance_survives():
     assert imported(lines).link_ends.tolist() == [[0, 1], [1, 2], [2, 3]]
 
 
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        [MAIN, "LINESTRING (500 0, 500 8)"],
+        [MAIN, *(f"LINESTRING ({x} 0, {x + 5} 0)" for x in (1000, 1005, 1010))],
+        [MAIN, "LINESTRING (1000 0, 1000 6)", "LINESTRING (1000 6, 980 6)"],
+    ],
+)
+def test_a_wide_tolerance_makes_no_second_route_out_of_short_lines(shapes):
+    assert nx.is_tree(nx.MultiGraph(imported(in_metres(*shapes), snap_m=15).link_ends.tolist()))
+
+
+def test_an_end_joins_a_line_even_beside_that_line_s_end():
+    assert not unreached(imported(in_metres(MAIN, "LINESTRING (0.9 0.9, 0.9 500)"))).any()
+
+
+def test_parts_drawn_towards_each_other_keep_their_length():
+    lines = in_metres("MULTILINESTRING ((0 0, 1000 0), (2000 0, 1000 0))", u=["a"], v=["b"])
+    assert import_network(lines, sources=["a"]).length_km == pytest.approx([2], rel=1e-3)
+
+
+def test_abandoned_pipes_are_dropped_and_no_pipe_has_no_length():
+    lines = in_metres(
+        MAIN, "LINESTRING (0 0, 0 500)", "LINESTRING (0 0, -9 0)", id=["a", "b", "c"],
+        LifecycleStatus=["Active", "Unknown", "Abandoned"], length_m=[0, 520, 9],
+    )  # fmt: skip
+    network = imported(lines)
+    assert network.length_km == pytest.approx([1, 0.52], rel=1e-3)
+    for report in ("lifecyclestatus as in_service", "service (1): c.", "service (1): Unknown."):
+        assert report in said(network)
+
+
+def test_a_missing_position_written_as_zero_is_pointed_out():
+    lines = [[[-118, 34], end] for end in ([-118.1, 34], [-118, 34.1], [0, 0])]
+    network = imported(geojson(*(feature("LineString", line) for line in lines)))
+    assert "far from all the rest. Check their coordinates (1): N4." in said(network)
+
+
 def test_a_t_junction_splits_the_line_and_shares_out_its_numbers():
     lines = in_metres(
         MAIN, "LINESTRING (250 0.5, 250 900)", id=["main", "spur"], cost=[8, 1],
@@ -109,6 +147,7 @@ def test_ids_stay_text_and_repeats_are_named():
     assert network.link_ids == ("007", "NA", "L3~2", "007~2", "L3")
     assert network.reading_warnings == (
         "Link ids used twice, and renamed with ~2 and so on (1): 007.",
+        "Drawn exactly over another link, and counted as a second route (4): NA, L3~2, 007~2, L3.",
     )
 
 
@@ -159,11 +198,13 @@ def test_a_sketch_that_passes_for_degrees_is_pointed_out():
 
 
 def test_a_source_is_the_nearest_node_unless_it_is_far_away():
-    assert import_network(TOWN, sources=[(-118.299, 34)]).roles[0] == "source"
+    for near in ((-118.299, 34), shapely.Point(-118.299, 34)):
+        assert import_network(TOWN, sources=[near]).roles[0] == "source"
     for sources, message in (
         ([], "no source"),
         (["34,-118.3"], "longitude first"),
         (["x"], "neither"),
+        ((-118.3, 34.0), "neither"),
     ):
         with pytest.raises(InputError, match=message):
             import_network(TOWN, sources=sources)

@@ -1,0 +1,74 @@
+"""What a user should know of an import, and what looks wrong in it. Nothing here changes it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from reliability_core.importing.columns import Sheet
+from reliability_core.importing.layers import Layer
+from reliability_core.importing.recipe import Report
+from reliability_core.importing.topology import Features
+from reliability_core.network.geometry import cartesian_km
+from reliability_core.network.model import Network
+
+_STRAY_KM, _STRAY_TIMES = 100, 100
+_PLAIN = (
+    *(("id", "node_id"), ("lon", "x"), ("lat", "y"), ("directed", "one_way")),
+    *(("fragility", "node_fragility"), ("failure_probability", "node_failure_probability")),
+)
+# What only a folder of tables can give, by the columns that mark it.
+_FOLDER_ONLY = {
+    "capacities": ({"edge", "capacity", "probability"}, {"capacity_min", "capacity_max"}),
+    "dependencies": ({"node", "needs"},),
+    "power plants": ({"node", "capacity_mw"},),
+    "failure_probability_if_supplied": ({"failure_probability_if_supplied"},),
+}
+
+
+def review_columns(sheets: Sequence[Sheet], others: Sequence[Layer], report: Report) -> None:
+    read_as = (
+        f"{name} as {meaning}"
+        for sheet in sheets
+        for meaning, name in sheet.columns.items()
+        if name != meaning and (name, meaning) not in _PLAIN
+    )
+    if named := ", ".join(dict.fromkeys(read_as)):
+        report.notes.append(f"Columns read: {named}.")
+    layers = [*(sheet.layer for sheet in sheets), *others]
+    if unread := [
+        what
+        for what, marks in _FOLDER_ONLY.items()
+        if any(mark <= set(layer.table.columns) for mark in marks for layer in layers)
+    ]:
+        report.warnings.append(
+            f"Importing leaves out: {', '.join(unread)}. To keep them, give the folder of tables "
+            "to quakereach run with no options for importing, or to quakereach --network."
+        )
+
+
+def review_links(network: Network, links: Features, report: Report) -> None:
+    one_way, (starts, ends) = int(network.directed.sum()), network.link_ends.T
+    report.notes.append(f"One-way links: {one_way:,}." if one_way else "Every link is two-way.")
+    report.add("Loops, which are kept", links.names(starts == ends))
+    has_shape = np.array([one.sheet.layer.geometry is not None for one in links.records])
+    shapes = np.where(network.directed, links.shapes, shapely.normalize(links.shapes))
+    first: dict[bytes, int] = {}
+    again = [first.setdefault(one, at) != at for at, one in enumerate(shapely.to_wkb(shapes))]
+    report.add(
+        "Drawn exactly over another link, and counted as a second route",
+        links.names(has_shape & again),
+        warn=True,
+    )
+
+
+def review_positions(network: Network, report: Report) -> None:
+    """A missing position is often written as 0, 0."""
+    points_km = cartesian_km(network.coordinates, network.geographic)
+    away_km = np.linalg.norm(points_km - np.median(points_km, axis=0), axis=1)
+    strays = np.flatnonzero(away_km > max(_STRAY_KM, _STRAY_TIMES * float(np.median(away_km))))
+    report.add(
+        "Nodes far from all the rest. Check their coordinates",
+        [network.node_ids[node] for node in strays],
+        warn=True,
+    )

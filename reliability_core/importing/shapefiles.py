@@ -1,0 +1,90 @@
+"""Shapefiles. GDAL follows paths that files name, so it sees only checked parts under our names."""
+
+import codecs
+import re
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import shapely
+
+from reliability_core.errors import InputError
+from reliability_core.formats.files import CODE_PAGES, File, guessed_code_page, read_text
+from reliability_core.importing.layers import Drawing, check_count
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+_MARK = b"\0\0\x27\x0a"
+_DAMAGED = "this shapefile is damaged or cut short. Export it again."
+# A table's header names its code page by a number. GDAL writes this one whatever it holds.
+_VAGUE_LANGUAGE_DRIVERS = (b"", b"\0", b"\x57")
+
+
+def read_shapefile(drawing: Drawing, name: str, parts: Mapping[str, File]) -> None:
+    """`parts` are by their suffixes."""
+    from pyogrio import errors, raw  # Slow to import.
+
+    _check_parts(name, parts)
+    if ".dbf" not in parts:
+        drawing.warnings.append(f"{name} came without its .dbf file, so it has no columns.")
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for suffix in parts.keys() & {".shp", ".shx", ".dbf"}:
+            Path(folder, f"layer{suffix}").write_bytes(parts[suffix].content)
+        encoding = _encoding(drawing, parts) if ".dbf" in parts else None
+        try:
+            meta, _, blobs, columns = raw.read(Path(folder, "layer.shp"), encoding=encoding)
+        except (errors.DataSourceError, errors.DataLayerError, ValueError):
+            raise InputError(_DAMAGED) from None
+    cells = zip(*(column.tolist() for column in columns), strict=True)
+    records = [dict(zip(meta["fields"], row, strict=True)) for row in cells] or [{}] * len(blobs)
+    crs = read_text(parts[".prj"])[0].strip() if ".prj" in parts else None
+    drawing.add_features(name, records, shapely.from_wkb(blobs, on_invalid="ignore"), crs or None)
+
+
+def _check_parts(name: str, parts: Mapping[str, File]) -> None:
+    """GDAL would read as far as the shortest part goes, and say nothing."""
+    for suffix in (".shp", ".shx"):
+        if suffix not in parts:
+            raise InputError(f"its {suffix} file is missing. Give all its files, or a zip of them.")
+        content = parts[suffix].content
+        if not content.startswith(_MARK):
+            raise InputError(f"its {suffix} file is not part of a shapefile. Export it again.")
+        if len(content) < 2 * int.from_bytes(content[24:28], "big"):
+            raise InputError(_DAMAGED)
+    shapes = (2 * int.from_bytes(parts[".shx"].content[24:28], "big") - 100) // 8
+    check_count(name, shapes)
+    rows = int.from_bytes(parts[".dbf"].content[4:8], "little") if ".dbf" in parts else shapes
+    if rows != shapes:
+        raise InputError(
+            f"it has {shapes:,} shapes, but its .dbf file has {rows:,} rows. Export it again."
+        )
+
+
+def _encoding(drawing: Drawing, parts: Mapping[str, File]) -> str | None:
+    """None leaves it to the table's own header."""
+    table = parts[".dbf"].content
+    rows = table[int.from_bytes(table[8:10], "little") :]
+    stated = read_text(parts[".cpg"])[0].strip().removeprefix("ANSI ") if ".cpg" in parts else ""
+    stated = re.sub(r"^8859-?", "iso8859-", stated)
+    for encoding in (f"cp{stated}" if stated.isdigit() else stated, "utf-8"):
+        if _decodes(rows, encoding):
+            return codecs.lookup(encoding).name
+    if table[29:30] not in _VAGUE_LANGUAGE_DRIVERS:
+        return None
+    guess = guessed_code_page(rows)
+    # A field's width can cut a character in two, which only a single-byte page survives.
+    guess = guess if guess != "utf-8" and _decodes(rows, guess) else "latin-1"
+    drawing.warnings.append(
+        f"{parts['.dbf']} is not UTF-8, and no .cpg file gives a code page that fits, so it was "
+        f"read as {CODE_PAGES.get(guess, 'Latin-1')}. If names look wrong, export it as UTF-8."
+    )
+    return guess
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        return bool(content.decode(encoding))
+    except (LookupError, ValueError):
+        return False

@@ -40,7 +40,8 @@ def export_menu(outcome: Outcome, finished: bool) -> None:
                 st.download_button(
                     title,
                     partial(write, outcome),
-                    file_name(base.profile.title, suffix),
+                    # Not the title alone, which is the name of the user's own GIS file.
+                    file_name(base.profile.title, f"-risk{suffix}"),
                     media_type,
                     key=f"export{suffix}",
                     on_click="ignore",

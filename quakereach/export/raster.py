@@ -44,6 +44,8 @@ def geotiff(outcome: Outcome) -> bytes:
         to_raster = Transformer.from_crs("EPSG:4326", crs, always_xy=True)
         corners = np.column_stack(to_raster.transform(*corners.T))
     (west, north), (width, height) = corners[0], (corners[1] - corners[0]) / grid.size_px
+    if width <= 0:
+        raise InputError("The network spans too much of the globe for one GeoTIFF. Clip it.")
     layout = {"width": grid.size_px[0], "height": grid.size_px[1], "count": 1, "dtype": "float32"}
     with MemoryFile() as memory:
         with memory.open(

@@ -29,7 +29,7 @@ def unpack(file: File) -> list[File]:
             return _unzip(file)
         if file.content.startswith(b"\x1f\x8b"):
             return [_gunzip(file)]
-    except _DAMAGE as error:
+    except (*_DAMAGE, NotImplementedError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{file} is damaged or cut short ({error}). Get it again.") from None

@@ -16,6 +16,8 @@ from reliability_core.importing.layers import MOST_LINKS, Geometries, check_coun
 # Nearer than this is the same place, written with other rounding.
 SAME_M = 1e-3
 _MOST_NEIGHBOURS = 12
+# A junction is no loose end. Farther than this from its own piece, it is only passing by.
+_JUNCTION_REACH_M = 1.0
 
 
 class Joined(NamedTuple):
@@ -42,6 +44,12 @@ def pieces_of(node_count: int, ends: IntArray) -> IntArray:
     """A label for each node, shared by those that links join in either direction."""
     graph = coo_array((np.ones(len(ends)), tuple(ends.T)), (node_count, node_count))
     return connected_components(graph, directed=False)[1]
+
+
+def _pieces_at_junctions(node_count: int, ends: IntArray) -> tuple[IntArray, IntArray]:
+    """Each node's piece, and the same with -1 where fewer than two ends meet."""
+    piece = pieces_of(node_count, ends)
+    return piece, np.where(np.bincount(ends.ravel(), minlength=node_count) > 1, piece, -1)
 
 
 def join_lines(
@@ -104,6 +112,9 @@ def _snap(points_m: FloatArray, ends: IntArray, is_short: BoolArray, snap_m: flo
     )
     one = np.broadcast_to(np.arange(len(points_m))[:, None], other.shape)
     near = np.isfinite(apart_m) & (one != other)
+    piece = _pieces_at_junctions(len(points_m), ends)[1]
+    is_passing = (piece[one] >= 0) & (piece[one] == np.append(piece, -1)[other])
+    near &= ~is_passing | (apart_m <= _JUNCTION_REACH_M)
     order = np.argsort(apart_m[near], kind="stable")
     parent = list(range(len(points_m)))
     lines_at: dict[int, set[int]] = defaultdict(set)
@@ -169,6 +180,9 @@ def _cuts(
     at_an_end = (cluster[ends[line]] == cluster[node, None]).any(axis=1)
     np.minimum.at(closest_m, meeting, np.where(at_an_end, 0, apart_m))
     allowed_m = np.minimum(least_m[node], closest_m[meeting]) + 2 * SAME_M
+    piece, at_junctions = _pieces_at_junctions(len(nodes), ends)
+    is_passing = at_junctions[node] == piece[ends[line, 0]]
+    allowed_m[is_passing] = np.minimum(allowed_m[is_passing], _JUNCTION_REACH_M)
     chosen: dict[int, list[int]] = defaultdict(list)
     for index in np.argsort(along_m, kind="stable"):
         if apart_m[index] <= allowed_m[index]:

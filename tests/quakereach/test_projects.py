@@ -128,7 +128,7 @@ def test_the_page_asks_for_a_crs_and_columns_and_takes_own_curves():
     links, nodes = b"a,b,material\n1,2,*CI*\n", b"id,x,y\n1,139.7,35.7\n2,139.8,35.7\n"
     draft.add_files([File("l.csv", links), File("n.csv", nodes)])
     page.session_state["draft"] = draft
-    assert "Say which they are" in pages.text(page.run())
+    assert "Say which they are (under Columns)." in pages.text(page.run())
     pages.widget(page.selectbox, "import_column_from").set_value("a").run()
     pages.widget(page.selectbox, "import_column_to").set_value("b").run()
     assert "does not say what its coordinates are" in pages.text(page)
@@ -137,7 +137,7 @@ def test_the_page_asks_for_a_crs_and_columns_and_takes_own_curves():
     next(box for box in page.text_input if box.label == "Curve name").set_value("old")
     pages.press(page, "Add the curve")
     assert draft.finished().fragility == ("old",)
-    assert pages.widget(page.selectbox, "import_model").options[0] == "Suggested: BSSA14"
+    assert pages.widget(page.selectbox, "import_model_BSSA14").options[0] == "Suggested: BSSA14"
     pages.widget(page.selectbox, "import_class_0").set_value("ala-pvc").run()
     assert draft.finished().fragility == ("ala-pvc",)
 

@@ -110,7 +110,8 @@ def model_choice(draft: Draft, network: Network) -> None:
         titles,
         help="An eastern model for North America east of the Rockies, and elsewhere one for "
         "shallow earthquakes in active regions. None of them is for subduction zones.",
-        **of_draft(draft, "model"),
+        # A box keeps showing its old label, so each suggestion has a box of its own.
+        **_mirrored(f"model_{suggested.title}", draft.model, partial(setattr, draft, "model")),
     )
 
 
@@ -188,13 +189,13 @@ def _curve_form(draft: Draft) -> None:
     with st.form("curve"):
         st.caption("Your own lognormal curve")
         with st.container(horizontal=True):
-            name = st.text_input("Curve name", width=150).strip()
-            measure = st.selectbox("Measure", [one.value for one in Measure], width=120)
+            name = st.text_input("Curve name", width=110).strip()
+            measure = st.selectbox("Measure", [one.value for one in Measure], width=110)
             unit = st.selectbox(
                 "Unit", [unit for units in UNITS.values() for unit in units], width=100
             )
-            median = st.number_input("Median", value=0.5, format="%g", width=100)
-            beta = st.number_input("Beta", value=0.6, format="%g", width=100)
+            median = st.number_input("Median", value=0.5, format="%g", width=70)
+            beta = st.number_input("Beta", value=0.6, format="%g", width=60)
         if st.form_submit_button("Add the curve"):
             with shown_errors():
                 if not name:

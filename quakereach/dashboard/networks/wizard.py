@@ -1,5 +1,6 @@
 """Importing: the preview on the map, and the panel beside it."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -33,10 +34,20 @@ from reliability_core.pipeline import problem_of
 
 # Most imported networks are a town's, which anything larger would paint all one colour.
 _FIRST_MAGNITUDE = 6.0
+_TAB_OF_OPTION = {"nodes": "Files", "column": "Columns", "swap-axes": "Layout"}
 
 
 def current_draft() -> Draft:
     return st.session_state.setdefault("draft", Draft())
+
+
+def _for_the_page(message: str) -> str:
+    """The library's messages name the command line's options."""
+
+    def where(option: re.Match[str]) -> str:
+        return f" (under {_TAB_OF_OPTION[option[1]]})" if option[1] in _TAB_OF_OPTION else ""
+
+    return re.sub(r" \(--([a-z-]+)[^)]*\)", where, message)
 
 
 def _start_again() -> None:
@@ -86,7 +97,7 @@ def show_wizard(draft: Draft) -> None:
             st.html('<p class="qr-no-preview">The network will show here.</p>')
     with panel:
         with st.container(gap="xsmall"):
-            notices("error", [str(error or "")])
+            notices("error", [_for_the_page(str(error or ""))])
             if isinstance(error, UnknownCrsError):
                 choices.ask_crs(draft)
             if preview:
@@ -139,7 +150,7 @@ def _essentials(draft: Draft, preview: Preview) -> None:
         saving = st.button("Save and map it", type="primary", disabled=bool(lacking))
     with st.container(gap="xsmall"):
         notices("info", lacking)
-        notices("warning", preview.report.warnings)
+        notices("warning", map(_for_the_page, preview.report.warnings))
         if saving:
             with shown_errors():
                 _save(draft)

@@ -43,9 +43,11 @@ def test_a_line_shorter_than_the_tolerance_survives():
         [MAIN, "LINESTRING (500 0, 500 8)"],
         [MAIN, *(f"LINESTRING ({x} 0, {x + 5} 0)" for x in (1000, 1005, 1010))],
         [MAIN, "LINESTRING (1000 0, 1000 6)", "LINESTRING (1000 6, 980 6)"],
+        [MAIN, "LINESTRING (1000 0, 900 300, 500 9)", "LINESTRING (500 9, 100 300)"],
+        [MAIN, "LINESTRING (1000 0, 900 300, 1000 9)", "LINESTRING (1000 9, 1100 300)"],
     ],
 )
-def test_a_wide_tolerance_makes_no_second_route_out_of_short_lines(shapes):
+def test_a_wide_tolerance_makes_no_second_route_out_of_sound_lines(shapes):
     assert nx.is_tree(nx.MultiGraph(imported(in_metres(*shapes), snap_m=15).link_ends.tolist()))
 
 

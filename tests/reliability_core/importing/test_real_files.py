@@ -62,6 +62,8 @@ def test_unsnapped_pipes_with_no_node_names_are_joined_by_snapping(outside):
     network = import_network(file, sources=["N1"], snap_m=15)
     assert not unreached(network).any()
     assert len(network.node_ids) == pytest.approx(962, rel=0.02)
+    # Each loop too many is a second route that the real network lacks.
+    assert len(network.link_ids) - len(network.node_ids) == pytest.approx(1156 - 962, rel=0.1)
 
 
 def test_openquake_reads_refuses_and_warns_as_upstream(outside):

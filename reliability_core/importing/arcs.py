@@ -58,7 +58,8 @@ def _curve(blob: bytes, at: int) -> tuple[list[FloatArray], int, bool]:
         return [points], at + 8 * count * width, kind == _ARCS
     if kind not in (_COMPOUND_CURVE, _MULTI_CURVE):
         raise ValueError
-    parts, has_arcs = [], False
+    parts: list[FloatArray] = []
+    has_arcs = False
     for _ in range(count):
         own, at, is_arc = _curve(blob, at)
         parts, has_arcs = parts + own, has_arcs or is_arc

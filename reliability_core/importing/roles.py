@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -19,7 +20,7 @@ from reliability_core.network.geometry import cartesian_km
 from reliability_core.network.model import Network
 
 # A node's id, or a position: as a pair, a point or "LON,LAT".
-Where = str | int | Sequence[float] | shapely.Point
+Where: TypeAlias = str | int | Sequence[float] | shapely.Point
 
 _LEAST_REACH_KM = 5
 _NEIGHBOURS = 8

@@ -107,12 +107,28 @@ def test_clicks_give_and_take_roles_and_outlast_rejoining():
     assert draft.finished().roles == ("source", "sink", "sink", "sink")
 
 
+def test_clicks_tell_apart_nodes_at_one_spot_and_outlast_other_files():
+    draft = Draft()
+    nodes = File("n.csv", b"id,lon,lat\nin,-118,34\nout,-118,34\nfar,-118.1,34\n")
+    draft.add_files([File("l.csv", b"from,to\nin,out\nout,far\n"), nodes])
+    draft.toggle(1)
+    with pytest.raises(InputError, match="not valid JSON"):
+        draft.add_files([File("wrong.json", b"{")])
+    draft.remove_file("wrong.json")
+    assert draft.preview().network.roles == ("sink", "source", "sink")
+
+
+def test_a_project_that_was_renamed_to_zip_opens(tmp_path):
+    (tmp_path / "town.zip").write_bytes(SAMPLE.read_bytes())
+    assert_same_network(load_network(tmp_path / "town.zip"), load_network(SAMPLE))
+
+
 def test_the_page_asks_for_a_crs_and_columns_and_takes_own_curves():
     draft, page = Draft(), pages.open_page("networks")
     links, nodes = b"a,b,material\n1,2,*CI*\n", b"id,x,y\n1,139.7,35.7\n2,139.8,35.7\n"
     draft.add_files([File("l.csv", links), File("n.csv", nodes)])
     page.session_state["draft"] = draft
-    assert "Say which they are" in pages.text(page.run())
+    assert "Say which they are (under Columns)." in pages.text(page.run())
     pages.widget(page.selectbox, "import_column_from").set_value("a").run()
     pages.widget(page.selectbox, "import_column_to").set_value("b").run()
     assert "does not say what its coordinates are" in pages.text(page)
@@ -121,7 +137,7 @@ def test_the_page_asks_for_a_crs_and_columns_and_takes_own_curves():
     next(box for box in page.text_input if box.label == "Curve name").set_value("old")
     pages.press(page, "Add the curve")
     assert draft.finished().fragility == ("old",)
-    assert pages.widget(page.selectbox, "import_model").options[0] == "Suggested: BSSA14"
+    assert pages.widget(page.selectbox, "import_model_BSSA14").options[0] == "Suggested: BSSA14"
     pages.widget(page.selectbox, "import_class_0").set_value("ala-pvc").run()
     assert draft.finished().fragility == ("ala-pvc",)
 

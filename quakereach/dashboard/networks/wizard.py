@@ -1,5 +1,8 @@
 """Importing: the preview on the map, and the panel beside it."""
 
+import re
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -7,7 +10,7 @@ from quakereach import projects, sentences
 from quakereach.dashboard import catalogue, state
 from quakereach.dashboard.look import map_and_panel
 from quakereach.dashboard.networks import choices
-from quakereach.dashboard.networks.draft import Draft, Preview
+from quakereach.dashboard.networks.draft import LONGEST_TITLE, Draft, Preview
 from quakereach.dashboard.networks.shelf import open_on_map
 from quakereach.dashboard.widgets import (
     bullets,
@@ -31,14 +34,35 @@ from reliability_core.pipeline import problem_of
 
 # Most imported networks are a town's, which anything larger would paint all one colour.
 _FIRST_MAGNITUDE = 6.0
+_TAB_OF_OPTION = {"nodes": "Files", "column": "Columns", "swap-axes": "Layout"}
 
 
 def current_draft() -> Draft:
     return st.session_state.setdefault("draft", Draft())
 
 
+def _for_the_page(message: str) -> str:
+    """The library's messages name the command line's options."""
+
+    def where(option: re.Match[str]) -> str:
+        return f" (under {_TAB_OF_OPTION[option[1]]})" if option[1] in _TAB_OF_OPTION else ""
+
+    return re.sub(r" \(--([a-z-]+)[^)]*\)", where, message)
+
+
 def _start_again() -> None:
     st.session_state.update(draft=Draft(), complaint=None)
+
+
+def _remove(name: str) -> None:
+    draft, st.session_state["complaint"] = current_draft(), None
+    if len(draft.files) < 2:
+        _start_again()
+        return
+    try:
+        draft.remove_file(name)
+    except InputError as error:
+        state.tell(str(error))
 
 
 def take_uploads(label: str) -> None:
@@ -73,7 +97,7 @@ def show_wizard(draft: Draft) -> None:
             st.html('<p class="qr-no-preview">The network will show here.</p>')
     with panel:
         with st.container(gap="xsmall"):
-            notices("error", [str(error or "")])
+            notices("error", [_for_the_page(str(error or ""))])
             if isinstance(error, UnknownCrsError):
                 choices.ask_crs(draft)
             if preview:
@@ -122,11 +146,11 @@ def _essentials(draft: Draft, preview: Preview) -> None:
         choices.default_class(draft, network)
         choices.model_choice(draft, network)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("Name", max_chars=80, **choices.of_draft(draft, "title"))
+        st.text_input("Name", max_chars=LONGEST_TITLE, **choices.of_draft(draft, "title"))
         saving = st.button("Save and map it", type="primary", disabled=bool(lacking))
     with st.container(gap="xsmall"):
         notices("info", lacking)
-        notices("warning", preview.report.warnings)
+        notices("warning", map(_for_the_page, preview.report.warnings))
         if saving:
             with shown_errors():
                 _save(draft)
@@ -137,9 +161,8 @@ def _save(draft: Draft) -> None:
     scenario = catalogue.first_scenario(
         network, catalogue.earthquake_amid(network, _FIRST_MAGNITUDE)
     )
-    problem_of(
-        Exposure(network, scenario)
-    )  # Find a class that cannot apply while it can be mended.
+    # Find a class that cannot apply while it can be mended.
+    problem_of(Exposure(network, scenario))
     key = library.add_network(Project(network, scenario))
     _start_again()
     open_on_map(key)
@@ -164,6 +187,9 @@ def _tabs(draft: Draft, drawing: Drawing | None, preview: Preview | None, asking
         with tabs["Fragility"]:
             choices.fragility_tab(draft, drawing, preview.network)
     with tabs["Files"]:
-        bullets(file.name for file in draft.files)
+        for number, file in enumerate(draft.files):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.text(file.name, width="stretch")
+                st.button("Remove", key=f"remove_{number}", on_click=partial(_remove, file.name))
         take_uploads("Add more files")
     st.button("Start again", on_click=_start_again, type="tertiary", icon=":material/restart_alt:")

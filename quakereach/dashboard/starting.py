@@ -6,7 +6,7 @@ Nothing here may import NumPy or the library at the top.
 import gc
 import sys
 from importlib import import_module
-from threading import Thread
+from threading import Thread, main_thread
 
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
@@ -39,10 +39,18 @@ def _load() -> None:
         gc.freeze()  # Modules last for ever, and searching them for garbage would stall a click.
         gc.enable()
         sys.setswitchinterval(usual_interval_s)
+    _resume_watching()
+    Thread(target=_warm_up, daemon=True).start()
+
+
+def _warm_up() -> None:
     from reliability_core.solvers.warm_up import warm_up
 
-    Thread(target=warm_up, daemon=True).start()
-    _resume_watching()
+    try:
+        warm_up()
+    except RuntimeError:
+        if main_thread().is_alive():  # Otherwise it is only that Ctrl-C has closed its threads.
+            raise
 
 
 def _resume_watching() -> None:

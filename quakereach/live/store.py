@@ -242,6 +242,12 @@ class Store:
     def set_watch(self, network: str, watch: Watch) -> None:
         self._rows("REPLACE INTO watches VALUES (?, ?)", network, watch.model_dump_json())
 
+    def forget_network(self, network: str) -> None:
+        """Its reports and its watch. Events stay, since other networks may share them."""
+        with self.transaction():
+            for table in ("reports", "listings", "watches", "polls"):
+                self._rows(f"DELETE FROM {table} WHERE network = ?", network)
+
     def last_good_poll_s(self, network: str) -> float | None:
         rows = self._rows("SELECT last_good_s FROM polls WHERE network = ?", network)
         return rows[0][0] if rows else None

@@ -79,7 +79,8 @@ def painted_surface(
 @lru_cache(maxsize=4)
 def canvas_of(network: Network, node_ids: tuple[str, ...]) -> Canvas:
     lon_lat = frame_of(network).to_map(network.coordinates)
-    low, high, margin_deg = padded_box(to_mercator(lon_lat), _NEIGHBOURHOOD_SHARE)
+    drawn = np.vstack([lon_lat, frame_of(network).to_map(network.vertices[1])])
+    low, high, margin_deg = padded_box(to_mercator(drawn), _NEIGHBOURHOOD_SHARE)
     deg_per_px = float((high - low).max()) / _LONGER_SIDE_PX
     width, height = np.ceil((high - low) / deg_per_px).astype(int).tolist()
     grid = _Grid(np.array([low[0], high[1]]), deg_per_px, (width, height))
@@ -116,8 +117,10 @@ def _land_mask(network: Network, grid: _Grid) -> BoolArray:
     image = Image.new("1", grid.size_px, 0)
     pen = ImageDraw.Draw(image)
     (west, north), _, (east, south), _ = grid.corners()
-    for polygon in shapely.get_parts(shapely.clip_by_rect(polygons, west, south, east, north)):
-        for ring_number, ring in enumerate(shapely.get_rings(polygon)):
-            outline_px = grid.pixels(shapely.get_coordinates(ring))
-            pen.polygon(outline_px.ravel().tolist(), fill=int(ring_number == 0))
+    for turn_deg in (-360, 0, 360):  # On the date line, the grid runs on past 180.
+        in_view = shapely.clip_by_rect(polygons, west + turn_deg, south, east + turn_deg, north)
+        for polygon in shapely.get_parts(in_view):
+            for ring_number, ring in enumerate(shapely.get_rings(polygon)):
+                outline_px = grid.pixels(shapely.get_coordinates(ring) - (turn_deg, 0))
+                pen.polygon(outline_px.ravel().tolist(), fill=int(ring_number == 0))
     return np.array(image)

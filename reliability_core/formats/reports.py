@@ -1,5 +1,6 @@
 """Field reports: a link seen failed or working, at a time, with a note."""
 
+import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ from reliability_core.network.model import Network
 from reliability_core.scenario import Scenario
 
 _ALIASES = {"link": "edge", "link_id": "edge", "edge_id": "edge", "state": "status"}
+_YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d)[/.](\d\d)")
 _STATUSES = {"failed": True, "working": False}
 
 
@@ -39,8 +41,9 @@ def with_reports(scenario: Scenario, reports: Iterable[FieldReport]) -> Scenario
 
 def parse_time(text: str) -> datetime:
     """ISO 8601, in UTC unless it says otherwise."""
+    iso = text.upper().removesuffix("UTC").removesuffix("GMT").strip()
     try:
-        time = datetime.fromisoformat(text.upper().removesuffix("UTC").removesuffix("GMT").strip())
+        time = datetime.fromisoformat(_YEAR_FIRST.sub(r"\1-\2-\3", iso))
         return (time if time.tzinfo else time.replace(tzinfo=UTC)).astimezone(UTC)
     except (ValueError, OverflowError):
         raise InputError(

@@ -4,13 +4,24 @@ import json
 
 import numpy as np
 import pytest
+from geopandas import GeoDataFrame
 from PIL import Image
 from pyproj import Geod, Transformer
+from shapely import LineString
 
 from quakereach.map import colours
 from quakereach.map.frame import frame_of
 from quakereach.map.scene import LAYERS, build_scene
-from reliability_core import Earthquake, Problem, Scenario, build_problem, load_network, solve
+from quakereach.map.surface import canvas_of, coast_fits
+from reliability_core import (
+    Earthquake,
+    Problem,
+    Scenario,
+    build_problem,
+    import_network,
+    load_network,
+    solve,
+)
 from reliability_core.exposure import Exposure
 from reliability_core.hazard import campbell2003
 from reliability_core.hazard.ground_motion import Distances, Measure
@@ -105,3 +116,19 @@ def test_legend_ticks_sit_at_their_colours():
     share, label = colours.legend_ticks(6)[2]
     assert label == "1 in 100"
     assert colours.level(0.01, 6) == pytest.approx((1 - share) * (colours.LEVELS - 1))
+
+
+def test_the_surface_covers_land_on_both_sides_of_the_date_line():
+    points = [(179.5, 67), (179.7, 67.2), (-179.5, 67.3)]
+    network = make_network(points, [(0, 1), (1, 2)], ["source", "sink", "sink"], geographic=True)
+    canvas = canvas_of(network, network.node_ids[1:])
+    columns, rows = canvas.grid.pixels(frame_of(network).to_map(network.coordinates)).astype(int).T
+    assert coast_fits(network)
+    assert canvas.painted[rows, columns].all()
+
+
+def test_the_surface_follows_a_line_that_bends_away_from_its_nodes():
+    path = [(-100, 40), (-99.9, 40.5), (-99.8, 40)]
+    lines = GeoDataFrame({"failure_probability": [0.01]}, geometry=[LineString(path)], crs=4326)
+    _, scene = scene_of(build_problem(import_network(lines, sources=[path[0]]), Scenario()))
+    assert log10_at(scene, *path[1]) == pytest.approx(-2, abs=0.07)

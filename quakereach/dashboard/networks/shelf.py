@@ -9,6 +9,7 @@ from quakereach.dashboard import catalogue, state
 from quakereach.dashboard.exports import project_button
 from quakereach.dashboard.widgets import guarded, shown_errors
 from quakereach.library import user_library
+from quakereach.live.store import user_store
 from reliability_core.formats.project_file import Project
 
 
@@ -25,6 +26,7 @@ def _whole_project(key: str) -> Project:
 
 def _delete(key: str) -> None:
     user_library().delete_network(key)
+    user_store().forget_network(key)
     if state.view().network == key:
         state.choose_network(next(iter(catalogue.network_titles())))
 

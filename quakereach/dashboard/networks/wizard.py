@@ -126,7 +126,7 @@ def _show_preview(draft: Draft, preview: Preview) -> None:
     )
     noun = "source" if draft.click_role == "source" else "place"
     show_map(
-        scene | {"legendTitle": "Preview"},
+        scene | {"legendTitle": "Preview", "ticks": []},
         view_id=draft.view_id,
         tiles=state.view().tiles,
         on_click=clicked,

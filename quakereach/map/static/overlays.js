@@ -13,14 +13,15 @@ function addButton(parent, text, label, onclick) {
 function drawLegend(legend, scene) {
   legend.replaceChildren();
   element("summary", "qr-legend-title", legend, scene.legendTitle);
-  const scale = element("div", "qr-legend-scale", legend);
+  const scale = element("div", "qr-legend-scale", scene.ticks.length ? legend : null);
   element("div", "qr-legend-bar", scale).style.background =
     `linear-gradient(to top, ${scene.palette.join()})`;
   for (const [share, label] of scene.ticks) {
     element("span", "qr-legend-tick", scale, label).style.top = `${100 * share}%`;
   }
+  const isColoured = scene.sinks.some((sink) => sink.colour !== scene.noValueColour);
   const keys = [
-    ["place", "Place", scene.sinks.length],
+    [isColoured ? "place" : "unreached", "Place", scene.sinks.length],
     ["wide", "Range still wide", scene.sinks.some((sink) => sink.wide)],
     ["unreached", "Already cut off", scene.sinks.some((sink) => sink.unreached)],
     ["source", "Source", scene.sources.length],

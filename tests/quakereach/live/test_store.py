@@ -94,3 +94,16 @@ def test_reports_read_back_and_the_latest_on_a_link_counts():
 def test_a_bad_report_names_its_line(row, reason):
     with pytest.raises(InputError, match=f"line 2.*{reason}"):
         read_reports(File("reports.csv", f"edge,status,time\n{row}".encode()), GAS)
+
+
+def test_a_forgotten_network_leaves_no_reports_and_takes_no_others(saved):
+    store, report = Store(saved), FieldReport("e1", True, datetime(2026, 1, 17, tzinfo=UTC))
+    store.add_reports(1, "ema", [report])
+    store.forget_network("la-gas")
+    assert (store.reports(1, "la-gas"), store.latest("la-gas"), store.watches()) == ([], [], {})
+    assert store.standing_reports(1, "ema") == [report]
+
+
+def test_a_time_with_the_year_first_may_have_slashes():
+    (report,), _ = read_reports(File("r.csv", b"edge,status,time\ne1,failed,2026/01/17 12:45"), GAS)
+    assert report.time == datetime(2026, 1, 17, 12, 45, tzinfo=UTC)

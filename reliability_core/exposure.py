@@ -134,6 +134,15 @@ class Exposure:
             return self.scenario.correlation_range_km
         return PGA_RANGE_KM if self.measures == [Measure.PGA] else LONG_PERIOD_RANGE_KM
 
+    @property
+    def needs_field(self) -> bool:
+        """The correlation is too much for a quadrature, so whole fields must be sampled."""
+        scenario = self.scenario
+        has_reports = scenario.confirmed_failed or scenario.confirmed_working
+        is_large = len(self.network.component_ids) > MOST_DENSE_SITES
+        most_shocks = 1 if has_reports or is_large else 2
+        return self.is_correlated and (self.range_km > 0 or len(self.earthquakes) > most_shocks)
+
     def _named(self, links: Sequence[str]) -> BoolArray:
         chosen = np.zeros(len(self.network.component_ids), np.bool_)
         for link in links:
@@ -148,8 +157,7 @@ class Exposure:
     def _forced(self) -> Forced:
         scenario = self.scenario
         failed, working = map(self._named, (scenario.confirmed_failed, scenario.confirmed_working))
-        closed = self._named(scenario.closed)
-        return Forced(failed | closed, working & ~closed, failed | (working & ~closed))
+        return Forced(failed | self._named(scenario.closed), working, failed | working)
 
     @cached_property
     def _responses(self) -> list[Response]:
@@ -179,10 +187,9 @@ class Exposure:
         if not self.is_correlated:
             probability = any_of([response.averaged() for response in responses])
             return Mixture.independent(self._forced.applied(probability))
-        if len(responses) == 1 and self.range_km == 0:
+        if not self.needs_field and len(responses) == 1:
             return one_term_mixture(responses, self._forced)
-        is_small = len(ln_gain) <= MOST_DENSE_SITES and not self._forced.observed.any()
-        if len(responses) == 2 and self.range_km == 0 and is_small:
+        if not self.needs_field:
             return two_term_mixture(responses[0], responses[1], self._forced)
         if self.range_km == 0:
             responses = [one.without_own_scatter() for one in responses]

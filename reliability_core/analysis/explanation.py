@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reliability_core.analysis.sensitivity import SinkModel, check_has_diagrams, one_term
+from reliability_core.arrays import FloatArray, IntArray
+from reliability_core.solvers.diagram import Diagram
 from reliability_core.solvers.general_diagram import diagram_builder
 from reliability_core.solvers.problem import Problem, SolverSettings
 from reliability_core.solvers.registry import sink_results, steps
@@ -14,17 +16,20 @@ from reliability_core.solvers.result import SinkResult
 from reliability_core.solvers.run import Run
 
 _STEPS, _PRECISION, _SAMPLES = 3_000_000, 1e-4, 32_768
+_MOST_COMPARED_CUTS = 300
 _STREAM = 6
 
 
 class Group(NamedTuple):
     """A cut or a route. Each stretch lists components in series, and fails if any of them does.
 
-    The probability is that all a cut's stretches fail, or that any of a route's does.
+    The probability is that all a cut's stretches fail, or that any of a route's does. A link
+    in `capacity` need only fall to that in a cut, and must keep that in a route.
     """
 
     stretches: list[list[int]]
     probability: float
+    capacity: dict[int, float]
 
 
 class Importance(NamedTuple):
@@ -58,6 +63,41 @@ def solve_sink(
         return sink_results(run)[sink]
 
 
+def _group(
+    diagram: Diagram,
+    survives: bool,
+    variables: IntArray,
+    probability: FloatArray,
+    weights: FloatArray,
+) -> Group:
+    owner = np.sort(diagram.variable_of)  # A capacity's steps follow its component's variable.
+    rising = np.sort(variables)
+    firsts = owner[owner.searchsorted(rising, "right") - 1]
+    stretches, capacity, log_holds = [], {}, []
+    for first, last in dict(zip(firsts.tolist(), rising.tolist(), strict=True)).items():
+        stretches.append(np.flatnonzero(diagram.variable_of == first).tolist())
+        log_holds.append(np.log1p(-np.minimum(probability[first : last + 1], 1 - 1e-16)).sum(0))
+        if last > first:
+            values = diagram.system.capacities[stretches[-1][0]].values
+            capacity[stretches[-1][0]] = values[last - first - (not survives)]
+    logs = np.reshape(log_holds, (-1, len(weights)))
+    fails = -np.expm1(logs.sum(axis=0)) if survives else (-np.expm1(logs)).prod(axis=0)
+    return Group(stretches, abs(float(fails @ weights)), capacity)
+
+
+def _minimal(cuts: list[Group]) -> list[Group]:
+    """Less those that a likelier one implies, as a fall in capacity does a failure."""
+    kept: list[tuple[Group, dict[int, float]]] = []
+    for cut in cuts[:_MOST_COMPARED_CUTS]:
+        levels = {link: cut.capacity.get(link, 0.0) for (link,) in cut.stretches}
+        if not any(
+            all(levels.get(link, np.inf) <= level for link, level in likelier.items())
+            for _, likelier in kept
+        ):
+            kept.append((cut, levels))
+    return [cut for cut, _ in kept]
+
+
 def explain(
     problem: Problem, sink: int, settings: SolverSettings, cancel: Event | None = None
 ) -> Explanation:
@@ -68,27 +108,20 @@ def explain(
         samples = (
             _SAMPLES if run.system.answers_all_at_once and len(mixture.probability) < 2000 else 2048
         )
-        model = SinkModel(diagram, mixture, samples, run.random_stream(_STREAM))
+        model = SinkModel(diagram, mixture, samples, run.random_stream(_STREAM), all_cases=True)
 
     probability = diagram.variable_probability(mixture.probability)
-    owner = np.sort(diagram.variable_of)  # A capacity's steps follow its component's variable.
-    cuts, routes = [], []
+    cuts, routes = list[Group](), list[Group]()
     for survives, variables in diagram.rules:
-        firsts = np.unique(owner[owner.searchsorted(variables, "right") - 1])
-        stretches = [np.flatnonzero(diagram.variable_of == first).tolist() for first in firsts]
-        if survives:
-            fails = -np.expm1(np.log1p(-np.minimum(probability[variables], 1 - 1e-16)).sum(axis=0))
-            routes.append(Group(stretches, float(fails @ mixture.weights)))
-        else:
-            cuts.append(
-                Group(stretches, float(probability[variables].prod(axis=0) @ mixture.weights))
-            )
+        group = _group(diagram, survives, variables, probability, mixture.weights)
+        (routes if survives else cuts).append(group)
+    cuts.sort(key=lambda cut: -cut.probability)
 
     now = mixture.probability
     flipped, perfect = model.effects(now, np.ones_like(now)), model.effects(now, now)
     total = max(perfect.value, 1e-300)
     return Explanation(
-        sorted(cuts, key=lambda cut: -cut.probability),
+        _minimal(cuts) if diagram.system.varying else cuts,
         sorted(routes, key=lambda route: route.probability),
         Importance(
             flipped.fall.clip(0, 1),

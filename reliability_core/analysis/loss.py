@@ -87,7 +87,10 @@ def expected_loss(
                     * np.nan_to_num(first.total.lower)
                     / max(np.count_nonzero(counted), 1)
                 )
-                np.divide(share, counted, out=run.absolute_error, where=counted > 0)
+                # Never lower: a sink that was left out of some samples must not reopen.
+                run.absolute_error[counted > 0] = np.maximum(
+                    share / counted[counted > 0], settings.absolute_error
+                )
         return current()
 
 

@@ -19,6 +19,7 @@ from reliability_core.solvers.run import Run
 
 _NEGLIGIBLE_SHARE = 1e-5
 _NEARLY_CERTAIN = 1 - 1e-9
+_UNSEEN_SAMPLES = 1.5  # Two of these make the rule of three.
 
 
 class Effects(NamedTuple):
@@ -31,7 +32,7 @@ class Effects(NamedTuple):
 
 def one_term(dependence: Mixture | Latent) -> Mixture:
     """Diagrams take a mixture, so spatial correlation and separate shocks reduce to one term."""
-    return dependence if isinstance(dependence, Mixture) else dependence.guide()
+    return dependence if isinstance(dependence, Mixture) else dependence.guide
 
 
 def repairable(mixture: Mixture) -> Mixture:
@@ -48,15 +49,24 @@ def check_has_diagrams(run: Run) -> None:
 
 class SinkModel:
     def __init__(
-        self, diagram: Diagram, mixture: Mixture, samples: int, rng: np.random.Generator
+        self,
+        diagram: Diagram,
+        mixture: Mixture,
+        samples: int,
+        rng: np.random.Generator,
+        *,
+        all_cases: bool = False,
     ) -> None:
+        """Cases in which the sink hardly fails matter only if a probability is to be raised."""
         self.diagram = diagram
         diagram.compact()
         probability = diagram.variable_probability(mixture.probability)
         fails, unknown = diagram.masses(probability) * mixture.weights
         self.is_exact = not unknown.any()
         share = fails + unknown
-        self._cases = np.flatnonzero((share >= _NEGLIGIBLE_SHARE * share.sum()) | self.is_exact)
+        is_kept = (share >= _NEGLIGIBLE_SHARE * share.sum()) | self.is_exact | all_cases
+        self._cases = np.flatnonzero(is_kept)
+        self._unknown_by_case = unknown[self._cases]
         self._weights, self._drawn_with = (
             mixture.weights[self._cases],
             probability[:, self._cases].copy(),
@@ -95,4 +105,9 @@ class SinkModel:
             value += float(weight.sum())
             fall[relevant] += each.sum(axis=1)
             variance[relevant] = (each**2).sum(axis=1) - each.sum(axis=1) ** 2 / self._samples
+        if not self.is_exact:
+            # Room for failing samples not drawn: seeing none must not look like certainty.
+            step = change / np.maximum(probability[variable], 1e-100) @ self._unknown_by_case
+            most = np.minimum(_UNSEEN_SAMPLES * step / self._samples, change @ self._weights / 2)
+            variance[relevant] += most**2
         return Effects(value, fall, np.maximum(variance, 0))

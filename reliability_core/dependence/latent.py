@@ -13,15 +13,17 @@ from scipy.special import logsumexp
 from reliability_core.arrays import BoolArray, FloatArray, IntArray
 from reliability_core.dependence.field import Field
 from reliability_core.dependence.mixture import Forced, Mixture, one_term_mixture
+from reliability_core.dependence.posterior import Posterior, Prior, too_many_reports
 from reliability_core.fragility.response import Response, any_of
 
 _HOT_SPOTS, _WELL_COVERED = 32, 0.8
 _STRENGTHS = np.array([1.0, 3.0, 4.7, 6.2, 7.7])  # In standard deviations.
 _ASCENT_STEPS = 25
 _LARGEST_PULL = 12.0
-_CANDIDATES_PER_DRAW = 8
-# Values in the sample that the effect of field reports is estimated from.
-_POSTERIOR_WORK = 3_000_000
+_MOST_GRADIENT_VALUES = 50_000_000
+# Values in the sample that links' probabilities given field reports are estimated from.
+_MARGINAL_WORK, _LEAST_MARGINAL_SAMPLES = 3_000_000, 100
+_PIPE_COST = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,41 +46,44 @@ class Latent:
         within = self.field.apply(points[..., 1:].reshape(-1, shared.shape[1]))
         return shared * points[..., :1] + np.sqrt(1 - shared**2) * within.reshape(-1, *shared.shape)
 
-    def _chances(self, residuals: FloatArray, which: BoolArray | slice) -> FloatArray:
-        return any_of(
-            [
-                response.at(which).given(residuals[:, shock, which])
-                for shock, response in enumerate(self.responses)
-            ]
+    def _uphill(self, pull: FloatArray) -> FloatArray:
+        """The transpose of `residuals`."""
+        shared = self._stacked.shared
+        within = self.field.apply_transposed(
+            (pull * np.sqrt(1 - shared**2)).reshape(-1, shared.shape[1])
         )
+        return np.dstack([(pull * shared).sum(axis=2), within.reshape(pull.shape)])
 
     def probability(
-        self, residuals: FloatArray, which: BoolArray | slice = slice(None)
+        self, normals: FloatArray, choice: FloatArray, which: BoolArray | slice = slice(None)
     ) -> FloatArray:
-        """Points by components."""
-        return Forced(*(field[which] for field in self.forced)).applied(
-            self._chances(residuals, which)
-        )
+        """By sample of `shaking`, and component."""
+        residuals = self.residuals(self.shaking.points(normals, choice))
+        chances = [
+            response.at(which).given(residuals[:, shock, which])
+            for shock, response in enumerate(self.responses)
+        ]
+        return Forced(*(field[which] for field in self.forced)).applied(any_of(chances))
 
-    def log_likelihood(self, residuals: FloatArray) -> FloatArray:
-        return self.forced.log_likelihood(self._chances(residuals, self.forced.observed))
+    @cached_property
+    def shaking(self) -> Prior:
+        """The distribution of points, given any field reports."""
+        seen, (shocks, size) = np.flatnonzero(self.forced.observed), self.shape
+        if not len(seen):
+            return Prior()
+        if len(seen) * shocks * size > _MOST_GRADIENT_VALUES:
+            raise too_many_reports(len(seen))
+        pull = np.zeros((len(seen), shocks, size - 1))
+        pull[np.arange(len(seen)), :, seen] = 1
+        return Posterior(
+            self._stacked.at((slice(None), seen)),
+            ~self.forced.working[seen],
+            self._uphill(pull).swapaxes(0, 1),
+        )
 
     def draw(self, count: int, rng: np.random.Generator) -> FloatArray:
         """Failure probabilities, by points and components, given the field reports."""
-        if not self.forced.observed.any():
-            return self.probability(self.residuals(rng.standard_normal((count, *self.shape))))
-        residuals, log_weight = self._weighted_by_reports(_CANDIDATES_PER_DRAW * count, rng)
-        chosen = rng.choice(len(residuals), count, p=np.exp(log_weight - logsumexp(log_weight)))
-        return self.probability(residuals[chosen])
-
-    def _weighted_by_reports(
-        self, count: int, rng: np.random.Generator
-    ) -> tuple[FloatArray, FloatArray]:
-        centre = self.likeliest_given_reports
-        points = centre + rng.standard_normal((count, *self.shape))
-        residuals = self.residuals(points)
-        log_ratio = (centre**2).sum() / 2 - (points * centre).sum(axis=(1, 2))
-        return residuals, self.log_likelihood(residuals) + log_ratio
+        return self.probability(*self.shaking.draw((count, *self.shape), rng))
 
     @cached_property
     def likeliest_given_reports(self) -> FloatArray:
@@ -86,39 +91,34 @@ class Latent:
         return self.likeliest_points(1, none, none, none)[0][0]
 
     @cached_property
-    def _posterior(self) -> tuple[FloatArray, FloatArray]:
-        count = max(_POSTERIOR_WORK // (self.shape[0] * self.shape[1]), 200)
-        return self._weighted_by_reports(count, np.random.default_rng(0))
-
-    @cached_property
-    def evidence(self) -> tuple[float, float]:
-        """The log probability of the field reports, and the relative variance of that estimate."""
-        if not self.forced.observed.any():
-            return 0.0, 0.0
-        _, log_weight = self._posterior
-        log_mean = float(logsumexp(log_weight) - np.log(len(log_weight)))
-        return log_mean, float(np.exp(log_weight - log_mean).var() / len(log_weight))
-
-    @cached_property
     def marginal(self) -> FloatArray:
-        if not self.forced.observed.any():
+        posterior = self.shaking
+        if not isinstance(posterior, Posterior):
             return self.forced.applied(any_of([one.averaged() for one in self.responses]))
-        residuals, log_weight = self._posterior
-        weights = np.exp(log_weight - logsumexp(log_weight))
-        return Mixture(weights, self.probability(residuals).T).marginal
+        # Only the directions that the reports see are sampled. The rest is integrated.
+        cost = self._stacked.is_rate.size + _PIPE_COST * int(self._stacked.is_rate.sum())
+        samples, weights = posterior.thinned(max(_MARGINAL_WORK // cost, _LEAST_MARGINAL_SAMPLES))
+        loadings = self.residuals(posterior.basis.swapaxes(0, 1))
+        spread = np.sqrt(np.maximum(1 - (loadings**2).sum(axis=0), 0))
+        chances = [
+            response.averaged(samples[:, shock] @ loadings[:, shock], spread[shock])
+            for shock, response in enumerate(self.responses)
+        ]
+        return Mixture(weights, self.forced.applied(any_of(chances)).T).marginal
 
     @cached_property
     def by_shock(self) -> FloatArray:
         """Each component's failure probability in each shock alone, before any report."""
         return np.array([response.averaged() for response in self.responses])
 
+    @cached_property
     def guide(self) -> Mixture:
         """A stand-in with one term for all the shocks, and no spatial correlation."""
         return one_term_mixture(self.responses, self.forced)
 
     @cached_property
     def hot_spots(self) -> tuple[Mixture, FloatArray]:
-        """Cases of very strong shaking around sites all over the network, and a point for each.
+        """Cases of very strong shaking around sites all over the network, and a shift to each.
 
         A tight cluster of links can be far likelier to fail together than their own probabilities
         suggest. A search guided by these cases finds such cuts wherever they are.
@@ -142,7 +142,7 @@ class Latent:
                 )
                 chance = any_of([near, *np.delete(self.by_shock, shock, axis=0)])
                 chances.append(self.forced.applied(chance))
-                points.append(_STRENGTHS[:, None, None] * axis + self.likeliest_given_reports)
+                points.append(_STRENGTHS[:, None, None] * axis)
                 log_weights.append(
                     self.forced.log_likelihood(chance[:, self.forced.observed]) - _STRENGTHS**2 / 2
                 )
@@ -161,7 +161,9 @@ class Latent:
         Also returns the log density there. The field reports count in every group.
         """
         seen = np.flatnonzero(self.forced.observed)
-        failed = np.append(np.ones(len(group), np.bool_), np.tile(self.forced.failed[seen], count))
+        failed = np.append(
+            np.ones(len(group), np.bool_), np.tile(~self.forced.working[seen], count)
+        )
         group = np.append(group, np.repeat(np.arange(count), len(seen)))
         shock = np.append(shock, np.tile(self.by_shock[:, seen].argmax(axis=0), count))
         component = np.append(component, np.tile(seen, count))
@@ -179,10 +181,7 @@ class Latent:
             np.add.at(
                 pull, (group, shock, component), slope.clip(-_LARGEST_PULL, 4 * _LARGEST_PULL)
             )
-            within = self.field.apply_transposed(
-                (pull * np.sqrt(1 - shared**2)).reshape(-1, shared.shape[1])
-            )
-            uphill = np.dstack([(pull * shared).sum(axis=2), within.reshape(pull.shape)]) - ahead
+            uphill = self._uphill(pull) - ahead
             last, points = points, ahead + uphill / curvature
             ahead = points + momentum * (points - last)
         return points, np.bincount(group, log_chance, count) - (points**2).sum(axis=(1, 2)) / 2

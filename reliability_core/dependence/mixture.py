@@ -17,7 +17,10 @@ _LEAST_WEIGHT = 1e-70
 
 
 class Forced(NamedTuple):
-    """Components of known state. Only the `observed` ones say anything about the shaking."""
+    """Components of known state. Only the `observed` ones say anything about the shaking.
+
+    One that was seen `working` and then closed by hand is `failed` too.
+    """
 
     failed: BoolArray
     working: BoolArray
@@ -32,7 +35,7 @@ class Forced(NamedTuple):
 
     def log_likelihood(self, of_observed: FloatArray) -> FloatArray:
         """From the observed components' failure probabilities, which are the last axis."""
-        chance = np.where(self.failed[self.observed], of_observed, 1 - of_observed)
+        chance = np.where(self.working[self.observed], 1 - of_observed, of_observed)
         # A report that the model calls impossible is believed, and tells nothing.
         return np.log(np.maximum(chance, 1e-300)).sum(axis=-1)
 

@@ -15,14 +15,13 @@ import numpy as np
 
 from reliability_core.dependence.field import MOST_DENSE_SITES
 from reliability_core.dependence.mixture import Mixture
-from reliability_core.solvers import importance_sampling
+from reliability_core.solvers import importance_sampling, subset
 from reliability_core.solvers.diagram import RouteDiagrams, has_compiled_diagrams
 from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, sampled
 from reliability_core.solvers.frontier import exact_failure
 from reliability_core.solvers.general_diagram import Builder, diagram_builder
 from reliability_core.solvers.monte_carlo import NetworkSampler, chunk_size, sample_cost_ns
 from reliability_core.solvers.run import Run
-from reliability_core.solvers.subset import SinkSubsets
 from reliability_core.solvers.systems import RouteSystem
 
 _FIRST_MAP_STEPS = 4_000
@@ -69,7 +68,7 @@ def improve(run: Run) -> Iterator[None]:
             sinks = np.union1d(sinks, np.flatnonzero(run.estimates.kind == SAMPLED))
         if not len(sinks):
             return
-        if isinstance(dependence, Mixture) or components <= MOST_DENSE_SITES:
+        if attempts.are_possible:
             attempt = partial(attempts.attempt, steps=steps)
             for sink, outcome in zip(sinks, run.each(attempt, sinks.tolist()), strict=True):
                 if outcome:
@@ -115,23 +114,24 @@ class _Attempts:
         self._run = run
         dependence = run.dependence
         self.gives_bounds = isinstance(dependence, Mixture) and not run.system.is_continuous
+        is_small = len(run.network.component_ids) <= MOST_DENSE_SITES
+        self.are_possible = (isinstance(dependence, Mixture) or is_small) and (
+            not run.system.is_continuous or subset.fits(run)
+        )
         if not isinstance(dependence, Mixture):
-            dependence = (
-                dependence.hot_spots[0]
-                if len(run.network.component_ids) <= MOST_DENSE_SITES
-                else dependence.guide()
-            )
+            dependence = dependence.hot_spots[0] if is_small else dependence.guide
         self._mixture = dependence
         self._builder: Builder = diagram_builder(run, dependence)
-        self._subsets: dict[int, SinkSubsets] = {}
+        self._subsets: dict[int, subset.SinkSubsets] = {}
 
     def attempt(self, sink: int, steps: int) -> Estimates | None:
         run = self._run
         if run.should_stop():
             return None
         if run.system.is_continuous:
-            subsets = self._subsets.setdefault(sink, SinkSubsets(run, sink))
-            return subsets.advance(max(steps // _FIRST_ROUND_STEPS, 1))
+            if sink not in self._subsets:
+                self._subsets[sink] = subset.SinkSubsets(run, sink)
+            return self._subsets[sink].advance(max(steps // _FIRST_ROUND_STEPS, 1))
         rng = run.random_stream(_STREAM, sink, steps)
         if self.gives_bounds:
             return self._bound_then_sample(sink, steps, rng)

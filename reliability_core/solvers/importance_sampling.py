@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 
 from reliability_core.arrays import FloatArray, IntArray
 from reliability_core.dependence.latent import Latent
+from reliability_core.dependence.mixture import Mixture
 from reliability_core.solvers.diagram import Diagram
 from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, from_mean
 from reliability_core.solvers.kernels.diagram import FAILS, SURVIVES
@@ -20,6 +21,7 @@ _CUTS_TRIED, _CENTRES, _DOUBTFUL_CENTRES = 120, 80, 16
 _UNSHIFTED_SHARE, _DOUBTFUL_SHARE = 0.1, 0.2
 _BATCH = 1024
 _UNKNOWN_SAMPLES = 512
+_NEGLIGIBLE_SHARE = 0.002
 
 
 class _Proposal(NamedTuple):
@@ -45,7 +47,7 @@ def _proposal(latent: Latent, diagram: Diagram, rng: np.random.Generator) -> _Pr
     doubt = np.sqrt(diagram.masses(probability)[1] * guide.weights) + 1e-300
     doubtful = np.argsort(-doubt)[:_DOUBTFUL_CENTRES]
     parts = [
-        (latent.likeliest_given_reports[None], np.array([_UNSHIFTED_SHARE])),
+        (np.zeros((1, *latent.shape)), np.array([_UNSHIFTED_SHARE])),
         (spots[doubtful], _DOUBTFUL_SHARE * doubt[doubtful] / doubt[doubtful].sum()),
     ]
     if cuts := [variables for survives, variables in diagram.rules if not survives]:
@@ -54,7 +56,7 @@ def _proposal(latent: Latent, diagram: Diagram, rng: np.random.Generator) -> _Pr
         picked = [cuts[cut] for cut in (*np.argsort(-chance)[:_CUTS_TRIED], *repeated)]
         parts.append(_around_cuts(latent, diagram, picked, rng))
     centres, shares = map(np.concatenate, zip(*parts, strict=True))
-    return _Proposal(centres, shares / shares.sum())
+    return _Proposal(latent.shaking.in_normals(centres), shares / shares.sum())
 
 
 def _around_cuts(
@@ -81,7 +83,19 @@ def _around_cuts(
     kept = np.argsort(-log_density)[:_CENTRES]
     # Flattened, because the density at a peak is only a rough guide to the mass around it.
     flattened = 0.6 * log_density[kept]
-    return centres[kept], np.exp(flattened - logsumexp(flattened))
+    return centres[kept] - latent.likeliest_given_reports, np.exp(flattened - logsumexp(flattened))
+
+
+def _known_and_hidden(
+    diagram: Diagram, guide: Mixture, rng: np.random.Generator
+) -> tuple[float, float]:
+    """Under a stand-in, the probability of the cuts that were found, and of those that were not."""
+    probability = diagram.variable_probability(guide.probability)
+    fails, unknown = diagram.masses(probability) * guide.weights
+    if unknown.sum() <= _NEGLIGIBLE_SHARE * fails.sum():
+        return fails.sum(), unknown.sum()
+    found = diagram.sample_unknown(probability, unknown, _UNKNOWN_SAMPLES, rng)
+    return fails.sum(), unknown.sum() * found.fails.mean()
 
 
 def estimate(
@@ -93,14 +107,15 @@ def estimate(
         return bounded(float(diagram.root == FAILS), 0.0)
     diagram.compact()
     proposal, relevant = _proposal(latent, diagram, rng), diagram.variable_of >= 0
-    log_evidence, evidence_variance = latent.evidence
+    _, least_hidden = _known_and_hidden(diagram, latent.guide, rng)
+    known, hidden = _known_and_hidden(diagram, latent.hot_spots[0], rng)
     batches, failures = list[FloatArray](), list[int]()
     while True:
-        points, log_ratio = proposal.draw(rng)
-        residuals = latent.residuals(points)
-        weight = np.exp(log_ratio + latent.log_likelihood(residuals) - log_evidence)
+        normals, log_ratio = proposal.draw(rng)
+        choice = rng.standard_normal(_BATCH)
+        weight = np.exp(log_ratio + latent.shaking.log_weight(normals, choice))
         probability = diagram.variable_probability(
-            latent.probability(residuals, relevant).T, np.flatnonzero(relevant)
+            latent.probability(normals, choice, relevant).T, np.flatnonzero(relevant)
         )
         masses = diagram.masses(probability)
         batches.append(masses * weight)
@@ -111,13 +126,19 @@ def estimate(
             else None
         )
         failures.append(int(found.fails.sum()) if found else 0)
-        result = _summary(np.array(batches), np.array(failures), evidence_variance)
+        result = _summary(np.array(batches), np.array(failures), latent.shaking.evidence_variance)
+        # Fields drawn near the known cuts can miss the others, and their scatter would not show it.
+        of_known = np.mean(batches, axis=(0, 2))[0]
+        of_others = max(least_hidden, of_known * hidden / max(known, 1e-300))
+        missed = max(of_known + of_others - result.value[0], 0)
+        widened = result._replace(upper=np.minimum(result.upper + missed, 1))
+        needs_more_cuts = missed > run.settings.precision * result.value[0]
         if (
-            run.is_enough([sink], result)[0]
+            run.is_enough([sink], result if needs_more_cuts else widened)[0]
             or len(batches) * _BATCH >= samples
             or run.should_stop()
         ):
-            return result
+            return widened
 
 
 def _summary(batches: FloatArray, failures: np.ndarray, evidence_variance: float) -> Estimates:

@@ -39,9 +39,14 @@ def draw_states(run: Run, size: int, rng: np.random.Generator) -> Draws:
 
 def sample_cost_ns(run: Run, sink_count: int) -> float:
     system, dependence = run.system, run.dependence
-    drawing_ns = 0 if isinstance(dependence, Mixture) else _FIELD_COST_NS * dependence.shape[0]
-    testing_ns = system.cost_ns * (1 if system.answers_all_at_once else sink_count)
-    return len(run.network.component_ids) * (drawing_ns + testing_ns)
+    count, reports_ns = len(run.network.component_ids), 0.0
+    each_ns = system.cost_ns * (1 if system.answers_all_at_once else sink_count)
+    if not isinstance(dependence, Mixture):
+        field_ns = _FIELD_COST_NS * dependence.shape[0]
+        each_ns += field_ns
+        reports = int(dependence.forced.observed.sum())
+        reports_ns = field_ns * reports * dependence.shaking.candidates_per_draw
+    return count * each_ns + reports_ns
 
 
 def chunk_size(run: Run, sink_count: int, duration_ns: float) -> int:

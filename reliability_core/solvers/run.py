@@ -119,8 +119,9 @@ class Run:
     def mixture_for(self, solver: str) -> Mixture:
         if not isinstance(self.dependence, Mixture):
             raise InputError(
-                f"{solver} cannot follow spatial correlation, or a shared term for each of many "
-                "earthquakes. Use the solver auto, or the dependence 'independent'."
+                f"{solver} cannot follow spatial correlation, or a shared term for each of three "
+                "earthquakes, or of two with field reports. Use the solver auto, or the dependence "
+                "'independent'."
             )
         return self.dependence
 
@@ -128,7 +129,7 @@ class Run:
         if not isinstance(self.system, RouteSystem) or self.system.length_matters:
             raise InputError(
                 f"{solver} knows only whether a node is reached, so it needs the criterion "
-                "'connected'. For this criterion use the solver auto or brc."
+                "'connected'. For this criterion use the solver auto."
             )
         if self.network.dependencies:
             raise InputError(f"{solver} cannot follow knock-on failures. Use the solver auto.")

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from reliability_core.arrays import BoolArray, FloatArray, packed
+from reliability_core.dependence.latent import Latent
 from reliability_core.dependence.mixture import Mixture
 from reliability_core.errors import InputError
 from reliability_core.solvers.estimates import SAMPLED, Estimates, bounded, from_mean
@@ -55,9 +56,34 @@ class Level(NamedTuple):
     values: FloatArray
 
 
-def descend(limit: Limit, rng: np.random.Generator, fixed: Sequence[float] = ()) -> Iterator[Level]:
+class _Reports(NamedTuple):
+    """Field reports tilt the density of the last coordinates: a field's normals and its choice."""
+
+    latent: Latent
+
+    def split(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        shape = self.latent.shape
+        return points[:, -1 - shape[0] * shape[1] : -1].reshape(-1, *shape), points[:, -1]
+
+    def redraw(self, points: FloatArray, rng: np.random.Generator) -> None:
+        normals, choice = self.latent.shaking.draw((len(points), *self.latent.shape), rng)
+        points[:, -1 - normals[0].size :] = np.c_[normals.reshape(len(points), -1), choice]
+
+    def accepted(self, old: FloatArray, new: FloatArray, rng: np.random.Generator) -> FloatArray:
+        before, after = (self.latent.shaking.log_weight(*self.split(one)) for one in (old, new))
+        return np.where((rng.exponential(size=len(old)) > before - after)[:, None], new, old)
+
+
+def descend(
+    limit: Limit,
+    rng: np.random.Generator,
+    fixed: Sequence[float] = (),
+    reports: _Reports | None = None,
+) -> Iterator[Level]:
     """Level by level, until level 0 or until no sample is left."""
     points, level = rng.standard_normal((_SAMPLES, limit.dimension)), np.inf
+    if reports:
+        reports.redraw(points, rng)
     values = limit.values(points, level)
     for number in range(_MOST_LEVELS):
         level = fixed[number] if fixed else max(limit.next_level(points, values, level), 0.0)
@@ -73,6 +99,8 @@ def descend(limit: Limit, rng: np.random.Generator, fixed: Sequence[float] = ())
         chain, chain_values = [points[seeds]], [values[seeds]]
         for _ in range(CHAIN_LENGTH - 1):
             proposed = propose(chain[-1], kernel_seed(rng))
+            if reports:
+                proposed = reports.accepted(chain[-1], proposed, rng)
             new = limit.values(proposed, level)
             chain.append(np.where((new < level)[:, None], proposed, chain[-1]))
             chain_values.append(np.where(new < level, new, chain_values[-1]))
@@ -97,6 +125,16 @@ class ValueLimit:
         return values < level
 
 
+def _dimension(run: Run) -> int:
+    """A margin for each component, then any field, then the choice of a case."""
+    field = 0 if isinstance(run.dependence, Mixture) else int(np.prod(run.dependence.shape))
+    return len(run.network.component_ids) + field + 1
+
+
+def fits(run: Run) -> bool:
+    return _dimension(run) <= _MOST_DIMENSIONS
+
+
 class _SinkLimit:
     """Each component has a normal safety margin. A level weakens them all by that much.
 
@@ -110,25 +148,20 @@ class _SinkLimit:
         if isinstance(dependence, Mixture):
             self._thresholds = ndtri(dependence.probability.T)
             self._case_edges = -ndtri(np.minimum(np.cumsum(dependence.weights[:0:-1])[::-1], 1))
-            self.dimension = self._count + 1
-        elif dependence.forced.observed.any():
+        self.dimension = _dimension(run)
+        if not fits(run):
             raise InputError(
-                "Subset Simulation cannot take field reports under spatial correlation or several "
-                "earthquakes. Use the solver auto with discrete capacities, or monte-carlo."
+                "This problem is too large for Subset Simulation. Use the solver auto or "
+                "monte-carlo."
             )
-        else:
-            self.dimension = self._count + int(np.prod(dependence.shape))
-        if self.dimension > _MOST_DIMENSIONS:
-            raise InputError("This network is too large for Subset Simulation. Use monte-carlo.")
 
     def draws(self, points: FloatArray, shift: float) -> Draws:
         dependence, system = self.run.dependence, self.run.system
-        margins, rest = points[:, : self._count] - shift, points[:, self._count :]
+        margins = points[:, : self._count] - shift
         if isinstance(dependence, Mixture):
-            thresholds = self._thresholds[self._case_edges.searchsorted(rest[:, 0])]
+            thresholds = self._thresholds[self._case_edges.searchsorted(points[:, -1])]
         else:
-            residuals = dependence.residuals(rest.reshape(-1, *dependence.shape))
-            thresholds = ndtri(dependence.probability(residuals))
+            thresholds = ndtri(dependence.probability(*_Reports(dependence).split(points)))
         failing = ndtr(thresholds[:, system.varying])
         quantile = (ndtr(margins[:, system.varying]) - failing) / np.maximum(1 - failing, 1e-300)
         self.runs += len(points)
@@ -181,7 +214,11 @@ class SinkSubsets:
 
     def _descent(self, number: int) -> list[Level] | None:
         levels, rng = [], self._run.random_stream(_STREAM, self._sink, number)
-        for level in descend(self._limit, rng, [one.level for one in self._pilot]):
+        dependence = self._run.dependence
+        reports = None
+        if isinstance(dependence, Latent) and dependence.forced.observed.any():
+            reports = _Reports(dependence)
+        for level in descend(self._limit, rng, [one.level for one in self._pilot], reports):
             if self._run.should_stop():
                 return None
             levels.append(level._replace(values=np.empty(0)))

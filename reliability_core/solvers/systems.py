@@ -5,6 +5,7 @@ A component's level is 0 when it has failed. Otherwise it is its capacity, or 1.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -169,11 +170,21 @@ class FlowSystem(System):
 
 
 class PythonSystem(System):
+    """A node also counts as failed once no source reaches a node that it depends on."""
+
     cost_ns = 1000.0
 
-    def __init__(self, network: Network, function: SystemFunction) -> None:
+    def __init__(self, network: Network, function: SystemFunction, marginal: FloatArray) -> None:
         super().__init__(network, uses_capacity=True)
         self._function = function
+        self._routes = RouteSystem(network, math.inf, marginal) if network.dependencies else None
+
+    def _states(self, levels: FloatArray) -> Iterator[State]:
+        if self._routes:
+            gates, levels = self._routes.supply.gates, levels.copy()
+            lost = self._routes.cut_off(Draws.of(levels), gates[:, 1])
+            np.multiply.at(levels, gates[:, 0], ~unpacked(lost, levels.shape[1]))
+        return map(self._state, levels.T)
 
     def _state(self, levels: FloatArray) -> State:
         network = self.network
@@ -183,18 +194,19 @@ class PythonSystem(System):
 
     def cut_off(self, draws: Draws, sinks: IntArray) -> BitArray:
         names = [self.network.node_ids[sink] for sink in sinks]
-        states = map(self._state, self.levels(draws).T)
+        states = self._states(self.levels(draws))
         return packed(
             np.array([[not self._function(one, name) for name in names] for one in states]).T
         )
 
     def examine(self, levels: FloatArray, sink: int) -> tuple[bool, FloatArray | None]:
-        return bool(self._function(self._state(levels), self.network.node_ids[sink])), None
+        (state,) = self._states(levels[:, None])
+        return bool(self._function(state, self.network.node_ids[sink])), None
 
 
 def system_of(problem: Problem) -> System:
     if callable(problem.criterion):
-        return PythonSystem(problem.network, problem.criterion)
+        return PythonSystem(problem.network, problem.criterion, problem._marginal)
     detour_factor, demand = parse_criterion(problem.criterion)
     if demand is not None:
         return FlowSystem(problem.network, demand, problem._marginal)

@@ -30,6 +30,7 @@ from reliability_core.analysis.retrofit import rank_links
 from reliability_core.exposure import Exposure
 from reliability_core.importing.openquake import read_openquake
 from reliability_core.network.generators import grid
+from reliability_core.network.model import Capacity
 from reliability_core.pipeline import problem_of
 from tests.support.networks import enumerated, make_network, rich_problem, rows
 
@@ -69,10 +70,43 @@ def test_importance_matches_enumeration():
 def test_cuts_and_routes_come_likeliest_first():
     cuts, routes, _ = explain(build_problem(load_network("three-link"), Scenario()), 0, SETTINGS)
     assert [(sorted(cut.stretches), cut.probability) for cut in cuts] == [
-        ([[0]], 0.1),
+        ([[0]], pytest.approx(0.1)),
         ([[1], [2]], pytest.approx(0.06)),
     ]
     assert [route.probability for route in routes] == pytest.approx([0.28, 0.37])
+
+
+def test_a_cut_can_be_a_fall_in_capacity():
+    network = make_network([(0, 0), (1, 0)], [(0, 1)] * 2, ["source", "sink"])
+    network = replace(network, capacities=(Capacity((1.0, 3.0), (0.4, 0.6)),) * 2)
+    cuts, routes, _ = explain(Problem(network, [0.1, 0.2], criterion="flow:3"), 0, SETTINGS)
+    assert [(cut.capacity, cut.probability) for cut in cuts] == [
+        ({0: 1, 1: 1}, pytest.approx((1 - 0.9 * 0.6) * (1 - 0.8 * 0.6)))
+    ]
+    assert (routes[0].capacity, routes[0].probability) == ({0: 3}, pytest.approx(0.46))
+
+
+def test_birnbaum_of_a_rare_sinks_only_link_is_one():
+    """It fails only in shaking far above the median, but closing it cuts it off in any."""
+    mesh = grid(6, fragility="HWB5")
+    network = make_network(
+        [*mesh.coordinates, (5, 6)],
+        [*mesh.link_ends, (35, 36)],
+        ["source"] + ["junction"] * 35 + ["sink"],
+        fragility="HWB5",
+    )
+    scenario = Scenario(earthquakes=[Earthquake(x=60, y=0, magnitude=5)], model="bssa14")
+    importance = explain(build_problem(network, scenario), 0, SETTINGS).importance
+    assert importance.birnbaum[-1] == pytest.approx(1, abs=1e-6)
+
+
+def test_a_benefit_that_no_sample_shows_has_an_error(monkeypatch):
+    monkeypatch.setattr(retrofit, "_STEPS", 150)
+    network = grid(4, spacing_km=6, fragility="HWB5")
+    exposure = Exposure(network, Scenario(earthquakes=[Earthquake(x=0, y=2, magnitude=5.5)]))
+    ranking, before = rank_links([exposure], "places", SETTINGS), exact_loss(exposure)
+    expected = np.array([before - exact_loss(exposure, link) for link in range(24)])
+    assert (np.abs(ranking.benefit - expected) <= 1.8 * ranking.error + 1e-3 * expected).all()
 
 
 @pytest.mark.parametrize("steps", [150, 1_000_000])

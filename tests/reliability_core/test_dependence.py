@@ -20,6 +20,7 @@ from reliability_core.dependence.mixture import one_term_mixture
 from reliability_core.exposure import Exposure
 from reliability_core.hazard.ground_motion import Measure
 from reliability_core.network.generators import grid
+from tests.support.cut_sampling import cut_off_probability, minimal_cuts
 from tests.support.networks import CASES, make_network, rows
 
 SMALL = grid(3, every_node_a_sink=True, spacing_km=6, fragility="HWB5")
@@ -154,10 +155,10 @@ def test_rare_sinks_at_zero_and_infinite_range():
         solved(parallel, earthquakes, seed=seed, dependence="spatial", correlation_range_km=1e12)[
             "n1"
         ]
-        for seed in range(40)
+        for seed in range(60)
     ]
     assert answer < 1e-5
-    assert sum(sink.lower <= answer <= sink.upper for sink in sinks) >= 35
+    assert sum(sink.lower <= answer <= sink.upper for sink in sinks) >= 51
 
 
 def test_a_fallen_bridge_makes_its_neighbours_more_suspect_than_distant_ones():
@@ -204,16 +205,81 @@ def test_a_split_that_no_model_gives_is_an_assumption():
 
 
 def test_a_tight_cluster_of_sturdy_links_is_not_overlooked():
-    """By the links' own probabilities it is an unlikely cut, yet it is the likeliest."""
+    """The sink's own three links are 800 times likelier to fail together than if independent."""
     earthquake = Earthquake(lon=-71.16, lat=42.33, magnitude=6, depth_km=5)
-    problem = build_problem(
-        load_network("ema"), Scenario(earthquakes=[earthquake], dependence="spatial")
+    network, scenario = (
+        load_network("ema"),
+        Scenario(earthquakes=[earthquake], dependence="spatial"),
     )
-    sink = problem.network.sinks.tolist().index(problem.network.node_index["n30"])
-    ours, check = (
+    node = network.node_index["n30"]
+    own_links = (network.link_ends == node).any(axis=1)
+    expected, _ = cut_off_probability(Exposure(network, scenario), own_links[None], 4000)
+    ours = solve_sink(
+        build_problem(network, scenario),
+        network.sinks.tolist().index(node),
+        SolverSettings(time_limit_s=600),
+    )
+    assert ours.failure_probability == pytest.approx(expected, rel=0.1)
+
+
+def test_a_rare_sink_at_a_short_range_against_its_listed_cuts():
+    scenario = Scenario(
+        earthquakes=[STRONG.replace(magnitude=5)], dependence="spatial", correlation_range_km=8
+    )
+    network = grid(3, spacing_km=2, fragility="HWB5")
+    expected, error = cut_off_probability(
+        Exposure(network, scenario), minimal_cuts(network, 8), 20_000
+    )
+    problem = build_problem(network, scenario)
+    sinks = [solve(problem, SolverSettings(seed=seed))["n8"] for seed in range(20)]
+    assert error < 0.01 * expected < 1e-6
+    assert sum(sink.lower <= expected <= sink.upper for sink in sinks) >= 16
+
+
+def test_the_interval_allows_for_cuts_that_were_not_found():
+    """A third of this sink's risk is in dozens of long cuts. At zero range the answer is known."""
+    network = load_network("ema")
+    scenario = Scenario(earthquakes=[Earthquake(lon=-71.16, lat=42.33, magnitude=6, depth_km=5)])
+    sink = network.sinks.tolist().index(network.node_index["n34"])
+    shared, spatial = (
         solve_sink(
-            problem, sink, SolverSettings(solver=solver, precision=precision, time_limit_s=600)
+            build_problem(network, one), sink, SolverSettings(precision=0.1, time_limit_s=600)
         )
-        for solver, precision in (("auto", 0.05), ("subset", 1))
+        for one in (scenario, scenario.replace(dependence="spatial", correlation_range_km=1e-6))
     )
-    assert check.lower < ours.failure_probability < check.upper < 1e-9
+    assert agree(shared, spatial)
+
+
+def test_many_reports_after_two_shocks_against_a_quadrature():
+    """Either shock may have done the damage. Samples must cover both, and count as independent."""
+    count, earthquakes = 31, [STRONG.replace(magnitude=6.4), STRONG.replace(magnitude=6.35)]
+    network = make_network(
+        [(0, 0), (5, 0), (5, 0)],
+        [(0, 1)] * (count - 1) + [(0, 2)],
+        ["source", "junction", "sink"],
+        fragility="hazus-brittle",
+    )
+    ids = network.link_ids
+    scenario = Scenario(
+        earthquakes=earthquakes,
+        model="bssa14",
+        pipe_failure="repair",
+        confirmed_failed=ids[:22],
+        confirmed_working=ids[22:-1],
+    )
+    exposure, terms = Exposure(network, scenario), np.arange(-7, 9, 0.1)
+    density, survives = stats.norm.pdf(terms) / stats.norm.pdf(terms).sum(), []
+    for _, offset, slope, shared, _ in exposure._responses:
+        residual = shared[0] * terms[:, None] + np.sqrt(1 - shared[0] ** 2) * terms
+        survives.append(np.exp(-np.exp(offset[0] + slope[0] * residual)) @ density)
+    fails = 1 - np.outer(*survives)
+    posterior = np.outer(density, density) * fails**22 * (1 - fails) ** 8
+    expected = (posterior * fails).sum() / posterior.sum()
+
+    problem = build_problem(network, scenario)
+    assert problem.link_failure_probability[-1] == pytest.approx(expected, rel=0.02)
+    sinks = [
+        solve(problem, SolverSettings(solver="monte-carlo", seed=seed, precision=0.1))["n2"]
+        for seed in range(12)
+    ]
+    assert sum(sink.lower <= expected <= sink.upper for sink in sinks) >= 10

@@ -233,7 +233,10 @@ def _position(problem: Problem, sink: str) -> int:
 
 def _states(problem: Problem) -> States:
     if not isinstance(problem._dependence, Mixture):
-        raise InputError("BRC cannot follow spatial correlation. Use the solver auto.")
+        raise InputError(
+            "BRC cannot follow spatial correlation, or a shared term for each of many earthquakes. "
+            "Use the solver auto."
+        )
     return States(system_of(problem), problem._dependence)
 
 

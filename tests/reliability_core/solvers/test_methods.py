@@ -247,7 +247,7 @@ def test_small_worlds_have_equal_parts_and_the_torus_is_more_reliable():
     ("solver", "network", "scenario", "reason"),
     [
         ("dprpm", "la-gas", {}, "two-way.*prpm or auto"),
-        ("prpm", "ema", {}, "'connected'.*auto or brc"),
+        ("prpm", "ema", {}, "'connected'.*solver auto"),
         ("dprpm", "ema", {"one_way": True}, "'connected'"),
         ("brc", "ema", {"dependence": "spatial"}, "spatial correlation.*auto"),
     ],

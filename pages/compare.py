@@ -67,8 +67,8 @@ elif first and second:
     with panel_column:
         worse, better = (sum(sign * one.log10 > 0 for one in by_node.values()) for sign in (1, -1))
         panel.headline(
-            f"In B, {sentences.counted(worse, 'place')} are clearly at more risk and {better} at "
-            "less. "
+            f"In B, {sentences.counted(worse, 'place')} {'is' if worse == 1 else 'are'} clearly at "
+            f"more risk and {better} at less. "
             f"For {len(by_node) - worse - better}, the difference is within the intervals."
         )
         rows = sorted(by_node.values(), key=lambda one: -abs(one.log10))[:_MOST_ROWS]

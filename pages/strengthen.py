@@ -52,6 +52,11 @@ with panel_column:
             panel.headline("No single link lowers the expected loss.")
         bullets([strengthening(exposure), *network.profile.caveats[:1]])
         one_term_note(exposures)
+        if ranking and ranking.covered_share < 1:
+            share = f"{ranking.covered_share:.0%} of the loss"
+            notices(
+                "warning", [f"The ranking and plans follow only the worst-hit places: {share}."]
+            )
     ranks, plans, by_hand = st.tabs(["Ranking", "A plan", "By hand"])
     if ranking:
         with ranks:

@@ -1,6 +1,6 @@
 """Plotly charts of values with their intervals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from reliability_core import SinkResult
 
 # Okabe and Ito's colours, after our own.
 _COLOURS = ("#802076", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9", "#262c36")
+_LEAST_DECADES, _DECADES_FOR_WHOLE_TICKS = 0.3, 2
 
 
 class Series(NamedTuple):
@@ -27,6 +28,23 @@ def of_sinks(x: ArrayLike, sinks: Sequence[SinkResult], mode: str = "lines+marke
         [(one.failure_probability, one.lower, one.upper) for one in sinks], (-1, 3)
     ).T
     return Series(x, value, lower, upper, mode)
+
+
+def _log_axis(series: Collection[Series], axis: str) -> dict[str, Any]:
+    """Left alone, Plotly would magnify rounding errors to fill the chart."""
+    parts = [
+        part
+        for one in series
+        for part in ([one.x] if axis == "x" else [one.y, one.lower, one.upper])
+    ]
+    values = np.concatenate([[], *(np.ravel(part) for part in parts if part is not None)])
+    logs = np.log10(values[values > 0])
+    if len(logs) and np.ptp(logs) < _LEAST_DECADES:
+        middle = (logs.min() + logs.max()) / 2
+        return {"type": "log", "range": [middle - _LEAST_DECADES, middle + _LEAST_DECADES]}
+    if len(logs) and np.ptp(logs) > _DECADES_FOR_WHOLE_TICKS:
+        return {"type": "log", "dtick": int(np.ceil(np.ptp(logs) / 5))}
+    return {"type": "log"}
 
 
 def show_chart(
@@ -56,7 +74,7 @@ def show_chart(
         traces.append(trace)
     axes = {
         f"{axis}axis": {"title": {"text": escape(title)}, "exponentformat": "power"}
-        | ({"type": "log"} if axis in log else {})
+        | (_log_axis(series.values(), axis) if axis in log else {})
         for axis, title in (("x", x_title), ("y", y_title))
     }
     layout = {"margin": {"l": 10, "r": 10, "t": 10, "b": 10}, "showlegend": len(series) > 1}

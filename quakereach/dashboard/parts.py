@@ -17,6 +17,8 @@ from reliability_core.exposure import Exposure
 
 Outcome = TypeVar("Outcome")
 
+_HALF_A_DIGIT = 5e-4
+
 
 def so_far(progress: Progress[Outcome], what: str) -> Outcome | None:
     """The result so far, after a word on any error or on work still going on."""
@@ -40,13 +42,18 @@ def loss_words(total: Total, weight: str) -> str:
     return f"{figure(total.expected)} {weight} ({expected_range(total)})"
 
 
+def with_error(value: float, error: float) -> str:
+    """An error too small to reach the last digit shown is left out."""
+    return f"{value:.3g}" + (f" ± {error:.2g}" if error > _HALF_A_DIGIT * value else "")
+
+
 def place_title(network: Network, node: int) -> str:
     name, node_id = network.node_names[node], network.node_ids[node]
     return name if name == node_id else f"{name} · {node_id}"
 
 
 def one_term_note(exposures: list[Exposure]) -> None:
-    if any(one.is_correlated and (one.range_km or len(one.earthquakes) > 2) for one in exposures):
+    if any(one.needs_field for one in exposures):
         notices(
             "warning",
             [

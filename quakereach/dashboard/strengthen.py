@@ -5,10 +5,10 @@ import streamlit as st
 
 from quakereach.dashboard import charts, state
 from quakereach.dashboard.job import in_background, stop
-from quakereach.dashboard.parts import loss_words, place_title, so_far
+from quakereach.dashboard.parts import place_title, so_far, with_error
 from quakereach.dashboard.widgets import field, guarded, notices, number, table
 from quakereach.map.component import Click
-from quakereach.sentences import link_title
+from quakereach.sentences import expected_range, figure, link_title
 from reliability_core import Network, Scenario, SolverSettings
 from reliability_core.analysis.planning import Plan, link_costs, propose_plan
 from reliability_core.analysis.retrofit import Ranking
@@ -34,28 +34,21 @@ def with_changes_of(scenario: Scenario, changed: Scenario) -> Scenario:
 
 def ranking_tab(ranking: Ranking, weight: str) -> None:
     order, costs = ranking.order[:_MOST_ROWS], link_costs(ranking.network)
-    if ranking.covered_share < 1:
-        notices(
-            "warning",
-            [f"Only the worst-hit places are followed: {ranking.covered_share:.0%} of the loss."],
-        )
-    digits = st.column_config.NumberColumn(format="%.3g")
+    benefit, error = ranking.benefit[order], ranking.error[order]
+    cost = "Cost" if "cost" in ranking.network.link_values else "km"
     table(
         {
             "Link": [link_title(ranking.network, link) for link in order],
-            "Loss avoided": ranking.benefit[order],
-            "±": ranking.error[order],
-            _cost_title(ranking.network): costs[order],
+            "Loss avoided": list(map(with_error, benefit, error)),
+            cost: costs[order],
         },
         column_config={
-            "Link": st.column_config.TextColumn(width=210),
-            "Loss avoided": digits,
-            "±": st.column_config.NumberColumn(format="%.1g"),
-            _cost_title(ranking.network): digits,
+            "Link": st.column_config.TextColumn(width=345),
+            "Loss avoided": st.column_config.TextColumn(width=115, help="± is a 95% interval."),
+            cost: st.column_config.NumberColumn(format="%.3g", width=50),
         },
         height=230,
     )
-    benefit, error = ranking.benefit[order], ranking.error[order]
     series = charts.Series(costs[order], benefit, benefit - error, benefit + error, "markers")
     charts.show_chart(
         {"Links": series},
@@ -109,11 +102,17 @@ def plan_tab(
                 " with ".join(link_title(network, link) for link in step.links)
                 for step in plan.steps
             ],
-            by: [f"{step.cost:.4g}" for step in plan.steps],
-            "Loss left": [loss_words(step.loss, weight) for step in plan.steps],
+            "Loss left": [
+                f"{figure(step.loss.expected)} ({expected_range(step.loss)})" for step in plan.steps
+            ],
+            **({} if by_count else {by: [f"{step.cost:.4g}" for step in plan.steps]}),
         },
-        column_config={"Strengthen": st.column_config.TextColumn(width=170)},
+        column_config={"Strengthen": st.column_config.TextColumn(width=345 if by_count else 280)},
         height=200,
+    )
+    ids = [*state.view().scenario.strengthened, *(network.link_ids[link] for link in plan.links)]
+    st.button(
+        "Keep this plan in the scenario", on_click=lambda: state.change_scenario(strengthened=ids)
     )
     left = np.array([plan.before, *(step.loss for step in plan.steps)])
     avoided = (
@@ -123,10 +122,6 @@ def plan_tab(
     )
     series = charts.Series([0, *(step.cost for step in plan.steps)], *avoided)
     charts.show_chart({"Plan": series}, by, f"Avoided ({weight})", height=180, key="plan")
-    ids = [*state.view().scenario.strengthened, *(network.link_ids[link] for link in plan.links)]
-    st.button(
-        "Keep this plan in the scenario", on_click=lambda: state.change_scenario(strengthened=ids)
-    )
     return plan if progress.finished else None
 
 

@@ -12,7 +12,7 @@ from quakereach.dashboard import charts, state
 from quakereach.dashboard.answer import Answer
 from quakereach.dashboard.job import Progress, in_background
 from quakereach.dashboard.menus import DEPENDENCE_TITLES
-from quakereach.dashboard.parts import one_term_note, place_title, so_far
+from quakereach.dashboard.parts import one_term_note, place_title, so_far, with_error
 from quakereach.dashboard.widgets import bound, choice, table
 from quakereach.map.component import Click
 from quakereach.map.marks import CHOSEN, FAILED, WORKING, Mark
@@ -26,6 +26,7 @@ from reliability_core.pipeline import problem_of
 _Key = TypeVar("_Key")
 
 _MOST_GROUPS, _MOST_LINKS = 5, 12
+_LEAST_SHARE = 1e-6
 _MAGNITUDES = (5.0, 5.5, 6.0, 6.5, 7.0, 7.5, 8.0)
 _DETOUR_FACTORS = (1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0)
 _POINT_TIME_LIMIT_S = 3
@@ -85,8 +86,12 @@ def cuts_and_routes(answer: Answer, sink: int, explanation: Explanation) -> None
     one_term_note([answer.exposure])
     cuts, routes = explanation.cuts[:_MOST_GROUPS], explanation.routes[:_MOST_GROUPS]
 
-    def stretches(group: Group, within: str, between: str) -> str:
-        parts = [within.join(ids[component] for component in some) for some in group.stretches]
+    def stretches(group: Group, within: str, between: str, sign: str) -> str:
+        levels = {link: f" {sign} {level:g}" for link, level in group.capacity.items()}
+        parts = [
+            within.join(ids[component] + levels.get(component, "") for component in some)
+            for some in group.stretches
+        ]
         return between.join(
             f"({part})" if " or " in part and len(parts) > 1 else part for part in parts
         )
@@ -95,7 +100,7 @@ def cuts_and_routes(answer: Answer, sink: int, explanation: Explanation) -> None
         {
             "Chance": [odds.odds(cut.probability) for cut in cuts],
             "Likeliest cuts: it is cut off if these fail": [
-                stretches(cut, " or ", " and ") or "Already certain" for cut in cuts
+                stretches(cut, " or ", " and ", "≤") or "Already certain" for cut in cuts
             ],
         },
         on_select="rerun",
@@ -105,7 +110,7 @@ def cuts_and_routes(answer: Answer, sink: int, explanation: Explanation) -> None
         {
             "Fails": [odds.odds(route.probability) for route in routes],
             "Most reliable routes": [
-                stretches(route, ", ", ", ") or "One that cannot fail" for route in routes
+                stretches(route, ", ", ", ", "≥") or "One that cannot fail" for route in routes
             ],
         },
         on_select="rerun",
@@ -120,13 +125,11 @@ def important_links(answer: Answer, explanation: Explanation) -> None:
     top = [
         one
         for one in np.argsort(-importance.fussell_vesely)[:_MOST_LINKS]
-        if importance.fussell_vesely[one] > 0
+        if importance.fussell_vesely[one] > _LEAST_SHARE
     ]
 
-    def with_error(values: np.ndarray, errors: np.ndarray) -> list[str]:
-        return [
-            f"{values[one]:.3g}" + (f" ± {errors[one]:.1g}" if errors[one] else "") for one in top
-        ]
+    def column(values: np.ndarray, errors: np.ndarray) -> list[str]:
+        return list(map(with_error, values[top], errors[top]))
 
     table(
         {
@@ -136,16 +139,18 @@ def important_links(answer: Answer, explanation: Explanation) -> None:
                 else network.component_ids[one]
                 for one in top
             ],
-            "Fussell-Vesely": with_error(
-                importance.fussell_vesely, importance.fussell_vesely_error
-            ),
-            "Birnbaum": with_error(importance.birnbaum, importance.birnbaum_error),
+            "Fussell-Vesely": column(importance.fussell_vesely, importance.fussell_vesely_error),
+            "Birnbaum": column(importance.birnbaum, importance.birnbaum_error),
         },
-        column_config={"Link": st.column_config.TextColumn(width=200)},
+        column_config={
+            name: st.column_config.TextColumn(width=px)
+            for name, px in (("Link", 315), ("Fussell-Vesely", 115), ("Birnbaum", 115))
+        },
     )
     st.caption(
         "Fussell-Vesely: the share of the risk that goes if the link never fails. Birnbaum: the "
-        "chance of being cut off with the link closed, less that with it open. ± is a 95% interval."
+        "chance of being cut off with the link closed, less that with it open. ± is a 95% "
+        "interval. Links whose state is known are left out."
     )
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from quakereach.dashboard.charts import Series, _log_axis
 from quakereach.map.ratio import ratios
 from quakereach.sentences import figure
 from reliability_core import Problem, Scenario, SolverSettings, build_problem, load_network, solve
@@ -23,6 +24,21 @@ def test_methods_runs_the_chosen_solvers_and_says_why_one_does_not_apply():
     assert places["auto"][0].startswith("0.207 exact")
     assert places["prpm"][0].startswith("0.207 approximate")
     assert "is two-way" in text(page)
+
+
+def test_methods_lists_brcs_rules_and_branches():
+    page = open_page("methods", network="three-link")
+    page.multiselect[0].set_value(["brc"]).run()
+    toggle = next(one for one in press(page, "Run").toggle if "BRC" in one.label)
+    _, rules, branches, _ = cells(toggle.set_value(True).run())
+    assert set(rules["If"][rules["The place"] == "fails"]) == {"e1 ≤ 0", "e2 ≤ 0, e3 ≤ 0"}
+    failing = branches["Probability"][branches["Outcome"] == "fails"]
+    assert failing.astype(float).sum() == pytest.approx(0.154)
+
+
+def test_a_chart_does_not_magnify_rounding_errors():
+    low, high = _log_axis([Series([1, 2], [0.1, 0.1 + 1e-16])], "y")["range"]
+    assert 10**low < 0.06 < 0.19 < 10**high
 
 
 def test_a_papers_benchmark_shows_published_and_computed():

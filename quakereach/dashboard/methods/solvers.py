@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from threading import Event
 from typing import NamedTuple
 
-import numpy as np
 import streamlit as st
 
 from quakereach import odds, sentences
 from quakereach.dashboard import charts
 from quakereach.dashboard.job import in_background, stop
+from quakereach.dashboard.methods.branches import show_branches
 from quakereach.dashboard.parts import place_title, so_far
 from quakereach.dashboard.widgets import notices, table
 from reliability_core import InputError, Problem, Result, SolverSettings
@@ -122,6 +123,8 @@ def show_solvers(exposure: Exposure, settings: SolverSettings) -> None:
         charts.show_chart(
             series, "Seconds", "Chance cut off", log="xy", height=210, key="convergence"
         )
+    if "brc" in results:
+        show_branches(exposure, node, question[2])
     columns = {"Place": [place_title(network, network.node_index[node]) for node in nodes]}
     for solver, result in results.items():
         columns[solver] = [_cell(result, node) for node in nodes]
@@ -130,9 +133,11 @@ def show_solvers(exposure: Exposure, settings: SolverSettings) -> None:
 
 def _cell(result: Result, node: str) -> str:
     sink = result[node]
-    span = (
-        f" [{sink.lower:.3g}, {sink.upper:.3g}]"
-        if sink.kind != "exact" and not np.isnan(sink.lower)
-        else ""
-    )
+    span = ""
+    if sink.kind in ("bounds", "sampled"):
+        lower, upper = (
+            float(Context(3, outwards).create_decimal(repr(end)))
+            for end, outwards in ((sink.lower, ROUND_FLOOR), (sink.upper, ROUND_CEILING))
+        )
+        span = f" [{lower:g}, {upper:g}]"
     return f"{sink.failure_probability:.3g}{span} {sink.kind}, {sink.system_runs:,} runs"

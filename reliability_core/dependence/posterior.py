@@ -244,10 +244,7 @@ class Posterior(Prior):
 
     def in_normals(self, shifts: FloatArray) -> FloatArray:
         seen = self._seen_part(shifts)
-        inverse = sum(
-            share * mode.inverse_scale
-            for share, mode in zip(self._shares, self._modes, strict=True)
-        )
+        inverse = np.tensordot(self._shares, [mode.inverse_scale for mode in self._modes], 1)
         return shifts + _times(_times(seen, inverse) - seen, self.basis)
 
 

@@ -52,7 +52,7 @@ def component_classes(network: Network, for_all_links: str | None) -> list[str]:
         if not text:
             raise InputError(
                 f"{where} has no fragility class, so shaking cannot be applied to it. "
-                "Fill in the fragility column of edges.csv, or choose one class for every link "
+                "Give the links a fragility column, or choose one class for them all "
                 "(--fragility)."
             )
         try:

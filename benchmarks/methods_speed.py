@@ -62,7 +62,8 @@ def main() -> None:
         ("one aftershock", scenario.replace(earthquakes=[main_shock, aftershock])),
     ):
         result = solve(build_problem(ema, other), settings)
-        print(f"ema with {label}: {result.elapsed_s:.1f} s, 5% met: {result.precision_met}")
+        met = sum(sink.precision_met for sink in result.values())
+        print(f"ema with {label}: {met} of {len(result)} sinks at 5% in {result.elapsed_s:.1f} s")
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ benchmark: .venv/.dev
 	$(BIN)/python -m benchmarks.methods_speed
 	$(BIN)/python -m benchmarks.sweep_speed
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.viewers
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "QuakeReach needs Python 3.11 or later. Name one: make PYTHON=python3.12")'

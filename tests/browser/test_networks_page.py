@@ -23,6 +23,7 @@ def test_from_an_upload_to_a_briefing_with_the_network_kept(visit, browser, tmp_
         page.locator("input[type=file]").set_input_files(upload)
         expect(page.locator(".qr-draft")).to_contain_text("3 links, 0 sources, 2 places")
         page.wait_for_function("() => window.quakereachMaps?.preview?.root.dataset.revision")
+        expect(page.locator(".qr-legend").last).to_contain_text("Junction")
         page.mouse.click(*page.evaluate(PREVIEW_PIXEL, [-118.3, 34]))
         expect(page.locator(".qr-draft")).to_contain_text("1 source,")
         user.choose("Fragility of links", "Pipe: hazus-brittle")

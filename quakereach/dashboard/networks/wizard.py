@@ -22,7 +22,7 @@ from quakereach.dashboard.widgets import (
 from quakereach.library import user_library
 from quakereach.map.component import Click, show_map
 from quakereach.map.frame import frame_of
-from quakereach.map.marks import FAILED, Mark
+from quakereach.map.marks import DOUBTFUL, FAILED, Mark
 from quakereach.map.scene import build_scene
 from reliability_core import InputError, Scenario
 from reliability_core.exposure import Exposure
@@ -34,6 +34,7 @@ from reliability_core.pipeline import problem_of
 
 # Most imported networks are a town's, which anything larger would paint all one colour.
 _FIRST_MAGNITUDE = 6.0
+_MOST_RINGED_JUNCTIONS = 60  # More would hide the links. A click still finds the nearest node.
 _TAB_OF_OPTION = {"nodes": "Files", "column": "Columns", "swap-axes": "Layout"}
 
 
@@ -112,7 +113,10 @@ def _show_preview(draft: Draft, preview: Preview) -> None:
         (position,) = frame_of(network).from_map(np.array([[click.lon, click.lat]]))
         draft.toggle(nearest_node(network, position.tolist())[0])
 
+    junctions = np.setdiff1d(np.arange(len(network.node_ids)), [*network.sources, *network.sinks])
     marks = []
+    if len(junctions) <= _MOST_RINGED_JUNCTIONS:
+        marks.append(Mark("Junction", DOUBTFUL, nodes=junctions.tolist()))
     if len(network.sources):
         stranded = np.flatnonzero(unreached(network)[network.link_ends].all(axis=1))
         marks.append(Mark("No source reaches it", FAILED, stranded.tolist()))
